@@ -1,0 +1,3 @@
+"""Differential equations on quantum graphs."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Linear stationary problems: spectra, the secular determinant and Poisson's equation."""
