@@ -1,0 +1,1 @@
+"""One observable state, and the editor, plots and panels that are views of it."""

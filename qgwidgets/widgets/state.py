@@ -1,0 +1,208 @@
+"""The one observable state of which every panel is a view."""
+
+from __future__ import annotations
+
+import time
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import traitlets
+
+from ..core.graph import QuantumGraph
+from .messages import ACTION, Messages
+
+if TYPE_CHECKING:
+    from ..core.discretization import Discretization
+    from .runner import Job
+
+UNDO_DEPTH = 100
+# Edits with one `merge` key that follow each other this closely are one gesture.
+GESTURE_SECONDS = 1.5
+KEEP: Any = object()
+
+
+class _Setup(NamedTuple):
+    graph: QuantumGraph
+    method: str
+    n: Any
+    half_line_scale: Any
+
+    def discretize(self) -> Discretization | None:
+        if self.graph.num_edges == 0:
+            return None
+        return self.graph.discretize(self.method, self.n, half_line_scale=self.half_line_scale)
+
+
+class _Snapshot(NamedTuple):
+    setup: _Setup
+    diagram: Any
+
+
+class State(Messages):
+    """The problem being explored, the results on screen, and what is selected.
+
+    The problem changes only through `edit`, `discretize`, `load`, `undo` and `redo`. The first
+    three raise, and change nothing, if the new problem cannot be discretized.
+    """
+
+    graph: Any = traitlets.Any(read_only=True)
+    method: Any = traitlets.Unicode("uniform", read_only=True)
+    n: Any = traitlets.Any(None, read_only=True)
+    half_line_scale: Any = traitlets.Any(None, read_only=True)
+    grid: Any = traitlets.Any(None, read_only=True, help="None while the graph has no edge.")
+    can_undo: Any = traitlets.Bool(False, read_only=True)
+    can_redo: Any = traitlets.Bool(False, read_only=True)
+    loads: Any = traitlets.Int(0, read_only=True, help="Counts wholesale changes of the graph.")
+
+    selected_edges: Any = traitlets.Tuple()
+    selected_vertices: Any = traitlets.Tuple()
+    tab: Any = traitlets.Unicode("spectrum")
+
+    # A result outlives an edit of the graph; `is_current` tells whether it still applies.
+    spectrum: Any = traitlets.Any(None)
+    eigen_index: Any = traitlets.Int(0)
+    solution: Any = traitlets.Any(None, help="Of the Poisson problem.")
+    diagram: Any = traitlets.Any(None)
+    wave: Any = traitlets.Any(None)
+    trajectory: Any = traitlets.Any(None)
+    settings: Any = traitlets.Dict(help="What is typed into each tab, as JSON values.")
+
+    def __init__(self, problem: QuantumGraph | Discretization | None = None) -> None:
+        super().__init__()
+        self.jobs: weakref.WeakSet[Job] = weakref.WeakSet()
+        self._past: deque[_Snapshot] = deque(maxlen=UNDO_DEPTH)
+        self._future: list[_Snapshot] = []
+        self._gesture: tuple[object, float] = (None, 0.0)
+        self._show(*_resolve(QuantumGraph([], [], []) if problem is None else problem, "uniform"))
+
+    @property
+    def eigenfunction(self) -> Any:
+        """The chosen eigenfunction of the present problem, or None."""
+        if self.spectrum is None or not self.is_current(self.spectrum.grid):
+            return None
+        functions = self.spectrum.eigenfunctions
+        return functions[self.eigen_index] if self.eigen_index < len(functions) else None
+
+    def is_current(self, grid: Discretization | None) -> bool:
+        """Whether `grid` poses the present problem on the same points, whatever its layout."""
+        if grid is None or self.grid is None or grid is self.grid:
+            return grid is self.grid
+        return bool(
+            grid.method == self.grid.method
+            and grid.graph.same_problem(self.graph)
+            and np.array_equal(grid.x, self.grid.x)
+        )
+
+    def edit(self, graph: QuantumGraph, *, merge: object = None) -> None:
+        """Make `graph` the graph, as one undo step; a run of edits with one `merge` key is one."""
+        if graph == self.graph:
+            return
+        setup = self._setup._replace(graph=graph)
+        if graph.num_edges != self.graph.num_edges:
+            setup = _without_values_per_edge(setup)
+        self._commit(setup, setup.discretize(), merge)
+
+    def discretize(self, *, method: str = KEEP, n: Any = KEEP, half_line_scale: Any = KEEP) -> None:
+        """Change the given parts of the discretization. None means automatic."""
+        given: dict[str, Any] = {"method": method, "n": n, "half_line_scale": half_line_scale}
+        setup = self._setup._replace(**{k: v for k, v in given.items() if v is not KEEP})
+        self._commit(setup, setup.discretize())
+
+    def load(self, problem: QuantumGraph | Discretization, **results: Any) -> None:
+        """Open another graph or grid, and set the named traits with it, as one undo step."""
+        setup, grid = _resolve(problem, self.method)
+        results = {"selected_edges": (), "selected_vertices": (), **results}
+        self._commit(setup, grid, loads=self.loads + 1, **results)
+
+    def undo(self) -> None:
+        self._travel(self._past, self._future)
+
+    def redo(self) -> None:
+        self._travel(self._future, self._past)
+
+    def select(self, *, edges: Iterable[int] = (), vertices: Iterable[int] = ()) -> None:
+        with self.hold_trait_notifications():
+            self.selected_edges = _indices(edges, self.graph.num_edges)
+            self.selected_vertices = _indices(vertices, self.graph.num_vertices)
+
+    def remember(self, tab: str, **values: Any) -> None:
+        """Record what is typed into `tab`, for Save and Show code."""
+        self.settings = {**self.settings, tab: {**self.settings.get(tab, {}), **values}}
+
+    def touch(self, name: str) -> None:
+        """Tell the observers of `name` that its object changed in place."""
+        value = getattr(self, name)
+        change = traitlets.Bunch(name=name, old=value, new=value, owner=self, type="change")
+        self.notify_change(change)
+
+    def watch(self, callback: Callable[[], object], *names: str) -> Callable[[], None]:
+        """Call `callback()`, guarded, when a named trait changes. Returns how to stop."""
+        observer = self.guard(lambda change: callback())
+        self.observe(observer, names)
+        return lambda: self.unobserve(observer, names)
+
+    def settle(self) -> None:
+        """Block until every `Job` has delivered, so that a script reads up-to-date results."""
+        while pending := [job for job in self.jobs if job.running]:
+            for job in pending:
+                job.wait()
+
+    @property
+    def _setup(self) -> _Setup:
+        return _Setup(self.graph, self.method, self.n, self.half_line_scale)
+
+    def _commit(self, setup: _Setup, grid: Any, merge: object = None, **traits: Any) -> None:
+        key, then = self._gesture
+        now = time.monotonic()
+        if merge is None or merge != key or now - then > GESTURE_SECONDS:
+            self._past.append(_Snapshot(self._setup, self.diagram))
+        self._gesture = (merge, now)
+        self._future.clear()
+        self._show(setup, grid, **traits)
+
+    def _travel(self, source: Any, destination: Any) -> None:
+        if not source:
+            return
+        setup, diagram = source[-1]
+        grid = setup.discretize()
+        source.pop()
+        destination.append(_Snapshot(self._setup, self.diagram))
+        self._gesture = (None, 0.0)
+        # A diagram begun after an edit replaced the one before it, which now comes back.
+        replaced = diagram is not None and diagram is not self.diagram
+        self._show(setup, grid, **({"diagram": diagram, "wave": None} if replaced else {}))
+
+    def _show(self, setup: _Setup, grid: Any, **traits: Any) -> None:
+        self.clear(ACTION)
+        if self.graph is not None and _renumbered(self.graph, setup.graph):
+            traits = {"selected_edges": (), "selected_vertices": (), **traits}
+        history = {"can_undo": bool(self._past), "can_redo": bool(self._future)}
+        with self.hold_trait_notifications():
+            for name, value in {**setup._asdict(), "grid": grid, **history, **traits}.items():
+                self.set_trait(name, value)
+
+
+def _resolve(problem: Any, method: str) -> tuple[_Setup, Discretization | None]:
+    if isinstance(problem, QuantumGraph):
+        setup = _Setup(problem, method, None, None)
+        return setup, setup.discretize()
+    if not hasattr(problem, "quadrature"):
+        raise TypeError(f"Expected a QuantumGraph or its grid, not {type(problem).__name__}.")
+    return _Setup(problem.graph, problem.method, problem.n, problem.half_line_scale), problem
+
+
+def _without_values_per_edge(setup: _Setup) -> _Setup:
+    """A list with one entry per edge cannot follow a change in the number of edges."""
+    n, scale = (None if np.ndim(value) else value for value in (setup.n, setup.half_line_scale))
+    return setup._replace(n=n, half_line_scale=scale)
+
+
+def _renumbered(old: QuantumGraph, new: QuantumGraph) -> bool:
+    return new.num_edges < old.num_edges or new.num_vertices < old.num_vertices
+
+
+def _indices(chosen: Iterable[int], count: int) -> tuple[int, ...]:
+    return tuple(sorted({int(index) for index in chosen if 0 <= index < count}))

@@ -1,0 +1,38 @@
+"""The status line."""
+
+import ipywidgets as widgets
+
+from .controls import button, escape, show
+from .state import State
+
+_MARKS = {"error": "exclamation-circle", "warning": "exclamation-triangle", "info": "info-circle"}
+
+
+class StatusLine(widgets.Box):
+    """Shows the state's messages, gravest first, and the work in progress."""
+
+    def __init__(self, state: State, *extras: widgets.Widget) -> None:
+        self._state = state
+        self._messages = widgets.HTML(_dom_classes=("qg-messages",))
+        self._busy = widgets.HTML(_dom_classes=("qg-busy",))
+        self._dismiss = button(state, "", state.clear, tooltip="Dismiss messages", icon="times")
+        children = [self._messages, self._dismiss, self._busy, *extras]
+        super().__init__(children, _dom_classes=("qg-status",))
+        state.observe(self._show_messages, "messages")
+        state.observe(self._show_busy, "busy")
+        self._show_messages()
+        self._show_busy()
+
+    def _show_messages(self, change: object = None) -> None:
+        gravest_first = sorted(self._state.messages, key=lambda m: list(_MARKS).index(m.level))
+        self._messages.value = "".join(
+            f'<div class="qg-message qg-message-{level}" '
+            f'role="{"alert" if level == "error" else "status"}">'
+            f'<i class="fa fa-{_MARKS[level]}"></i><span>{escape(text)}</span></div>'
+            for level, text, _ in gravest_first
+        )
+        show(self._dismiss, gravest_first)
+
+    def _show_busy(self, change: object = None) -> None:
+        labels = escape(", ".join(self._state.busy))
+        self._busy.value = labels and f'<div><i class="qg-spinner"></i>{labels}…</div>'

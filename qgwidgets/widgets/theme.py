@@ -1,0 +1,13 @@
+"""The style sheets. Colours come from Jupyter's own variables, so both themes work."""
+
+from pathlib import Path
+
+import ipywidgets as widgets
+
+THEME = Path(__file__).parent / "theme.css"
+
+
+def stylesheet(*paths: Path) -> widgets.HTML:
+    """An invisible widget that applies the given CSS files."""
+    rules = "\n".join(path.read_text(encoding="utf-8") for path in paths)
+    return widgets.HTML(f"<style>{rules}</style>", _dom_classes=("qg-hidden",))
