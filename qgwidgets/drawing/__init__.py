@@ -1,0 +1,1 @@
+"""Curves, projections and colours as arrays, and matplotlib figures of them."""

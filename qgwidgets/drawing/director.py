@@ -1,0 +1,84 @@
+"""Turns one function after another into pictures, redoing only what has changed."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.graph import QuantumGraph
+from .camera import Camera
+from .curves import DETAILED_EDGES, MOST_LIVE_EDGES, Curves, following, point_counts, thinned
+from .scenes import Picture, Scene, Stage, scene_type
+from .values import Floats, Range, checked_range, part_of, range_of
+
+
+class Director:
+    """Keeps the sample points, their sampling matrix and the scene from frame to frame.
+
+    A live director draws a point every three pixels or so, and leaves out edges of a huge graph;
+    one for print draws every edge, more finely.
+    """
+
+    def __init__(self, *, live: bool) -> None:
+        self._live = live
+        self._across, self._budget = (220, 4_500) if live else (700, 60_000)
+        self._drawn: tuple[object, ...] = (None, None, None)
+        self._counts = np.zeros(0, dtype=np.intp)
+        self._curves: Curves | None = None
+        self.scene: Scene | None = None
+        self.values: Floats | None = None
+
+    def picture(
+        self,
+        graph: QuantumGraph,
+        function: Any = None,
+        *,
+        view: str,
+        size: tuple[float, float],
+        camera: Camera,
+        part: str = "real",
+        value_range: Range | None = None,
+    ) -> Picture:
+        """The layers that show `function` on `graph`, or the graph alone."""
+        kind = scene_type(view, graph)
+        curves = self._curves_for(graph, function, kind)
+        self.values = limits = None
+        if function is not None:
+            self.values = part_of(curves.sample(function.grid, function.values), part)
+            limits = _limits(self.values, part, value_range)
+        stage = Stage(size, camera, limits, part)
+        if self.scene is None or self.scene.curves is not curves or self.scene.stage != stage:
+            self.scene = kind(curves, stage)
+        return self.scene.backdrop | ({} if self.values is None else self.scene.draw(self.values))
+
+    def _curves_for(self, graph: QuantumGraph, function: Any, kind: type[Scene]) -> Curves:
+        drawn = (graph, kind, None if function is None else function.grid)
+        if any(new is not old for new, old in zip(drawn, self._drawn, strict=True)):
+            self._drawn, self._curves = drawn, None
+            shares = kind.shares(graph)
+            self._counts = point_counts(graph, shares, across=self._across, budget=self._budget)
+            if self._live and graph.num_edges > MOST_LIVE_EDGES:
+                self._counts = thinned(self._counts)
+        counts = self._counts
+        if function is not None and not (self._live and graph.num_edges > DETAILED_EDGES):
+            counts = following(counts, function, budget=self._budget)
+        if self._curves is None or (counts > self._curves.counts).any():
+            # Within a run the points only grow finer, or frames would flicker between two sets.
+            finest = counts if self._curves is None else np.maximum(counts, self._curves.counts)
+            self._curves = Curves(graph, finest)
+        return self._curves
+
+
+def simplification(graph: QuantumGraph) -> str:
+    """What a live plot of `graph` leaves out, as a sentence; empty if nothing."""
+    edges = graph.num_edges
+    if edges > MOST_LIVE_EDGES:
+        return f"Simplified: a sample of {MOST_LIVE_EDGES:,} of the {edges:,} edges is drawn."
+    if edges > DETAILED_EDGES:
+        return f"Simplified for {edges:,} edges: few points on each, and no vertices or zeros."
+    return ""
+
+
+def _limits(values: Floats, part: str, value_range: Range | None) -> Range:
+    if part == "phase":
+        return -np.pi, np.pi
+    return range_of(values) if value_range is None else checked_range(value_range)

@@ -1,0 +1,206 @@
+"""A function on a graph, drawn live."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bqplot
+import ipywidgets as widgets
+import numpy as np
+import traitlets
+
+from ...core.graph import QuantumGraph
+from ...drawing.camera import Camera
+from ...drawing.director import Director, simplification
+from ...drawing.scenes import VIEWS
+from ...drawing.values import PARTS, checked_range, number_text, part_of
+from ..messages import Messages
+from .canvas import Canvas
+from .frame import Frame
+from .pointer import PointerEvent
+
+_CHOICES = {
+    "height": ("3-D", "Heights over the graph; drag to rotate"),
+    "colour": ("Colour", "False colour, with a dot at each zero"),
+    "edges": ("Edges", "Edge by edge, each from its source to its target"),
+}
+_KEY_DRAGS = {
+    "ArrowLeft": (-20, 0),
+    "ArrowRight": (20, 0),
+    "ArrowUp": (0, 20),
+    "ArrowDown": (0, -20),
+}
+_KEY_ZOOMS = {"+": 1.25, "=": 1.25, "-": 0.8}
+
+
+class FunctionPlot(Frame):
+    """Shows a `GraphFunction` as heights over the skeleton, in false colour, or edge by edge.
+
+    `show` is also the way to animate: while the browser is behind, only the newest frame is kept.
+    """
+
+    view: Any = traitlets.Enum(VIEWS, "height")
+    part: Any = traitlets.Enum(PARTS, "real", help="Which part of complex values is drawn.")
+    value_range: Any = traitlets.Any(None, help="(low, high) for steady axes; None follows.")
+    camera: Any = traitlets.Instance(Camera, ())
+
+    def __init__(
+        self,
+        function: Any = None,
+        *,
+        view: str = "height",
+        height: str | None = "360px",
+        name: str = "function",
+        state: Messages | None = None,
+    ) -> None:
+        scales = [bqplot.LinearScale(min=0, max=1, allow_padding=False) for _ in "xy"]
+        margins = dict.fromkeys(("top", "bottom", "left", "right"), 0)
+        super().__init__(*scales, name=name, height=height, state=state, fig_margin=margins)
+        self.add_class("qg-function-plot")
+        self.function: Any = None
+        self.graph: QuantumGraph | None = None
+        self.canvas = Canvas(self.scales)
+        self.marks = self.canvas.marks
+        self._director = Director(live=True)
+        self._next_title: str | None = None
+        self._click_handlers: list[Callable[[int, float], object]] = []
+        self.view = view
+        self._add_view_buttons()
+        self._follow_pointer()
+        self.observe(self._redraw, ["view", "part", "value_range", "camera"])
+        if function is not None:
+            self.show(function)
+
+    def show(self, function: Any, *, title: str | None = None) -> None:
+        """Draw `function`; a `title` appears together with it."""
+        self.function, self.graph, self.message = function, function.graph, ""
+        self._next_title = title
+        self._redraw()
+
+    def show_graph(self, graph: QuantumGraph, message: str = "") -> None:
+        """Draw the skeleton alone."""
+        self.function, self.graph, self.message = None, graph, message
+        self._redraw()
+
+    def clear(self, message: str = "") -> None:
+        """Draw nothing but `message`."""
+        self.function, self.graph, self.message = None, None, message
+        self._redraw()
+
+    def on_click(self, handler: Callable[[int, float], object]) -> None:
+        """Call `handler(edge, x)` for a click on or near an edge."""
+        self._click_handlers.append(handler)
+
+    @property
+    def ready(self) -> bool:
+        """Whether the browser has caught up, so that a new frame would be sent at once."""
+        return self.pointer.ready
+
+    def on_ready(self, handler: Callable[[], object]) -> None:
+        """Call `handler()` whenever the browser has painted a frame and can take another."""
+        self.pointer.on_ready(lambda _: handler())
+
+    def reset_view(self) -> None:
+        self.camera = Camera()
+
+    @traitlets.validate("value_range")
+    def _check_range(self, proposal: Any) -> Any:
+        return None if proposal.value is None else checked_range(proposal.value)
+
+    def _add_view_buttons(self) -> None:
+        buttons = widgets.ToggleButtons(
+            options=[(label, view) for view, (label, _) in _CHOICES.items()],
+            tooltips=[tooltip for _, tooltip in _CHOICES.values()],
+            _dom_classes=("qg-chart-choice",),
+        )
+        traitlets.link((self, "view"), (buttons, "value"))
+        self.observe(self._reset_zoom, "view")
+        self.add_controls(buttons)
+
+    def _reset_zoom(self, _: object) -> None:
+        self.camera = self.camera.zoomed(0)
+
+    def _follow_pointer(self) -> None:
+        pointer = self.pointer
+        pointer.description = "Function on the graph. Arrow keys turn it; + and − zoom."
+        pointer.observe(self._redraw, "size")
+        pointer.on_click(self._clicked)
+        pointer.on_double_click(lambda _: self.reset_view())
+        pointer.on_hover(self._hovered)
+        pointer.on_drag(self._dragged)
+        pointer.on_zoom(self._zoomed)
+        pointer.on_key(self._pressed)
+
+    def _redraw(self, _: object = None) -> None:
+        self.pointer.paced(self._draw)
+
+    def _draw(self) -> None:
+        graph, function, size = self.graph, self.function, self.pointer.size
+        if self._next_title is not None:
+            self.title, self._next_title = self._next_title, None
+        if graph is None or graph.num_vertices == 0:
+            self.hint = ""
+            self.canvas.show({})
+            return
+        picture = self._director.picture(
+            graph,
+            function,
+            view=self.view,
+            size=size,
+            camera=self.camera,
+            part=self.part,
+            value_range=self.value_range,
+        )
+        self.x_scale.max, self.y_scale.max = size
+        self.canvas.show(picture)
+        turns = self._director.scene is not None and self._director.scene.turns
+        (self.add_class if turns else self.remove_class)("qg-chart-turnable")
+        self.hint = simplification(graph) or "Drag to rotate · " * turns + "Ctrl + wheel to zoom"
+        self.header.can_reset = self.camera != Camera()
+
+    def _place(self, event: PointerEvent) -> tuple[int, float] | None:
+        """The edge under the pointer, and x on it."""
+        scene = self._director.scene
+        if scene is None or scene.graph is not self.graph:
+            return None
+        found = scene.locate(np.array([event.x, event.y]), self._director.values)
+        if found is None:
+            return None
+        edge, fraction = found
+        if not scene.graph.half_lines[edge]:
+            return edge, fraction * float(scene.graph.lengths[edge])
+        grid = scene.graph.discretize() if self.function is None else self.function.grid
+        return edge, float(grid.x_at(edge, min(fraction, 0.999)))
+
+    def _clicked(self, event: PointerEvent) -> None:
+        if place := self._place(event):
+            for handler in self._click_handlers:
+                handler(*place)
+
+    def _hovered(self, event: PointerEvent) -> None:
+        place = self._place(event)
+        text = f"edge {place[0]}, x = {number_text(place[1])}" if place else ""
+        if place and self.function is not None:
+            text += f":  {number_text(float(part_of(self.function(*place), self.part)))}"
+        self.readout = text
+
+    def _dragged(self, event: PointerEvent) -> None:
+        if (scene := self._director.scene) is None:
+            return
+        if scene.turns and not event.shift:
+            self.camera = self.camera.turned(event.dx, event.dy, lowest=scene.lowest_elevation)
+        elif self.camera.zoom > 1:
+            self.camera = self.camera.shifted(event.dx, event.dy)
+
+    def _zoomed(self, event: PointerEvent) -> None:
+        if (scene := self._director.scene) is not None:
+            x, y = np.array([event.x, event.y]) - scene.centre
+            self.camera = self.camera.zoomed(event.factor, (x, y))
+
+    def _pressed(self, event: PointerEvent) -> None:
+        if event.key in _KEY_DRAGS:
+            dx, dy = _KEY_DRAGS[event.key]
+            self._dragged(PointerEvent(dx=dx, dy=dy, shift=event.shift))
+        elif event.key in _KEY_ZOOMS:
+            self.camera = self.camera.zoomed(_KEY_ZOOMS[event.key])
+        elif event.key == "Home":
+            self.reset_view()
