@@ -1,0 +1,78 @@
+"""Named graphs with their layouts. Every template accepts `robin` and `weights`."""
+
+from .lattices import (
+    honeycomb_hexagon,
+    honeycomb_parallelogram,
+    honeycomb_rectangle,
+    l_shape,
+    rectangular_lattice,
+    triangular_lattice,
+)
+from .meshes import delaunay_square, sierpinski_gasket
+from .periodic import periodic_honeycomb, periodic_rectangular_lattice, unwrap
+from .registry import catalogue
+from .rings import flat_tetrahedron, helm, necklace, ring, spiderweb, sunlet, wheel
+from .small import (
+    bubble_tower,
+    clover,
+    dumbbell,
+    interval,
+    lasso,
+    multibell,
+    pumpkin,
+    regular_tree,
+    star,
+    theta_dumbbell,
+)
+from .solids import (
+    buckyball,
+    cube,
+    cuboctahedron,
+    dodecahedron,
+    icosahedron,
+    octahedron,
+    tetrahedron,
+)
+from .unbounded import infinite_bubble_tower, infinite_star, tadpole
+
+__all__ = [
+    "bubble_tower",
+    "buckyball",
+    "catalogue",
+    "clover",
+    "cube",
+    "cuboctahedron",
+    "delaunay_square",
+    "dodecahedron",
+    "dumbbell",
+    "flat_tetrahedron",
+    "helm",
+    "honeycomb_hexagon",
+    "honeycomb_parallelogram",
+    "honeycomb_rectangle",
+    "icosahedron",
+    "infinite_bubble_tower",
+    "infinite_star",
+    "interval",
+    "l_shape",
+    "lasso",
+    "multibell",
+    "necklace",
+    "octahedron",
+    "periodic_honeycomb",
+    "periodic_rectangular_lattice",
+    "pumpkin",
+    "rectangular_lattice",
+    "regular_tree",
+    "ring",
+    "sierpinski_gasket",
+    "spiderweb",
+    "star",
+    "sunlet",
+    "tadpole",
+    "tetrahedron",
+    "theta_dumbbell",
+    "triangular_lattice",
+    "unwrap",
+    "wheel",
+]
