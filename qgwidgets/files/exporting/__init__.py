@@ -1,0 +1,1 @@
+"""Results and graphs in formats that other programs read."""

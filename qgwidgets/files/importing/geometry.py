@@ -1,0 +1,74 @@
+"""Positions and polylines, in a plane or in degrees of longitude and latitude."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ...core.values import Array
+
+EARTH_RADIUS = 6_371_008.8  # the mean radius, in metres
+_FARTHEST = 1e60
+_DEGREES = re.compile(r"\b(4326|4269|4258|4979|crs84)\b|longlat|latlong|^wgs ?84$", re.IGNORECASE)
+
+
+def as_points(value: Any) -> Array | None:
+    """Rows of 2 or 3 finite coordinates, from nested lists or a WKT LINESTRING; else None."""
+    if hasattr(value, "wkt"):  # a shapely line
+        value = value.wkt
+    if isinstance(value, str):
+        inner = re.fullmatch(r"\s*linestring[\szm]*+\(([^()]*)\)\s*", value, re.IGNORECASE)
+        value = [point.split() for point in inner[1].split(",")] if inner else None
+    try:
+        points = np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    valid = points.ndim == 2 and points.shape[1] in (2, 3) and (abs(points) < _FARTHEST).all()
+    return points if valid else None
+
+
+def names_degrees(crs: Any) -> bool:
+    """Whether a coordinate reference system, as text, is one of longitude and latitude."""
+    text = str(crs).strip()
+    return bool(_DEGREES.search(text)) and "PROJC" not in text
+
+
+def could_be_degrees(points: Array) -> bool:
+    return points.shape[1] >= 2 and bool((abs(points[:, :2]) <= (360, 90)).all())
+
+
+def distances(starts: Array, ends: Array, geographic: bool) -> Array:
+    """Straight distances, or metres along great circles."""
+    if not geographic:
+        return np.linalg.norm(ends - starts, axis=-1)
+    chords = np.linalg.norm(_on_sphere(ends) - _on_sphere(starts), axis=-1)
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / 2, 1))
+
+
+def polyline_length(points: Array, geographic: bool) -> float:
+    return float(distances(points[:-1], points[1:], geographic).sum())
+
+
+class Map:
+    """The azimuthal equidistant map about a network's middle, north up, in metres or `unit`s.
+
+    Distances near the middle are true, and neither a pole nor the date line tears it.
+    """
+
+    def __init__(self, degrees: Array, unit: float = 1) -> None:
+        x, y, z = _on_sphere(degrees).sum(axis=0)
+        lon, lat = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        east = np.array([-np.sin(lon), np.cos(lon), 0])
+        up = _on_sphere(np.degrees([lon, lat]))
+        self._axes = np.column_stack([east, np.cross(up, east), up])
+        self._radius = EARTH_RADIUS / unit
+
+    def __call__(self, degrees: Array) -> Array:
+        east, north, up = (_on_sphere(degrees) @ self._axes).T
+        angle, bearing = np.arctan2(np.hypot(east, north), up), np.arctan2(north, east)
+        return self._radius * angle[:, None] * np.column_stack([np.cos(bearing), np.sin(bearing)])
+
+
+def _on_sphere(degrees: Array) -> Array:
+    lon, lat = np.radians(degrees[..., 0]), np.radians(degrees[..., 1])
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)

@@ -1,0 +1,182 @@
+"""A network as a file gives it, before any attribute has been given a meaning."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ...core.errors import FileError
+from .options import enumerated, listed, shown
+
+Record = dict[str, Any]
+
+# The graph attribute that marks our own exports, whose attributes mean what we mean by them.
+SIGNATURE = "qgwidgets"
+
+# Usual names, as `plain` spells them.
+END_NAMES = (
+    ("source", "target"),
+    ("from", "to"),
+    ("u", "v"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("start", "end"),
+    ("tail", "head"),
+    ("i", "j"),
+    ("v1", "v2"),
+    *((f"{noun}1", f"{noun}2") for noun in ("node", "vertex")),
+    *((f"{noun}a", f"{noun}b") for noun in ("node", "vertex")),
+    *(
+        (first + noun, second + noun)
+        for first, second in (("from", "to"), ("source", "target"), ("start", "end"))
+        for noun in ("node", "vertex", "id")
+    ),
+    ("sources", "targets"),
+)
+LENGTH_NAMES = ("length", "lengths", "len", "dist", "distance", "edgelength", "shapelength")
+_UNIT = re.compile(r"\s*[(\[].*|[\s_]+(in[\s_])?(m|km|cm|mm|mi|ft|miles|meters|metres)$", re.DOTALL)
+_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?"})
+
+
+class Edge(NamedTuple):
+    source: str
+    target: str
+    attributes: Record
+    line: int = 0
+
+
+@dataclass
+class Network:
+    """Vertices by their identifiers, and edges between them, in the file's order."""
+
+    vertices: dict[str, Record] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
+    attributes: Record = field(default_factory=dict)
+    directed: bool = False
+    # The separators of the tables of edges and of vertices; None for the other formats.
+    delimiter: str | None = None
+    vertex_delimiter: str | None = None
+
+    @property
+    def is_our_own(self) -> bool:
+        return SIGNATURE in self.attributes
+
+    def add_vertex(self, identifier: str, attributes: Record) -> None:
+        if self.vertices.setdefault(identifier, attributes) != attributes:
+            raise FileError(f"The vertex {shown(identifier)} is defined twice, differently.")
+
+    def check_ends(self) -> None:
+        """Refuse an edge to a vertex that the file's own list of vertices lacks."""
+        for edge in self.edges if self.vertices else ():
+            for end in edge[:2]:
+                if end not in self.vertices:
+                    raise FileError(
+                        f"The edge {self.describe([edge])} ends at {shown(end)}, which is not in "
+                        "the list of vertices."
+                    )
+
+    def describe(self, edges: list[Edge]) -> str:
+        """The first few of `edges` by their ends' names and their lines."""
+        phrases = [
+            f"{shown(self._name(edge.source))}–{shown(self._name(edge.target))}"
+            + (f" (line {edge.line})" if edge.line else "")
+            for edge in edges[:5]
+        ]
+        return enumerated(phrases, len(edges))
+
+    def _name(self, identifier: str) -> object:
+        record = self.vertices.get(identifier, {})
+        return member(record, "name") or member(record, "label") or identifier
+
+
+@lru_cache(maxsize=4096)
+def plain(name: str) -> str:
+    """A name without its case, unit and punctuation: 'Edge length (km)' gives 'edgelength'."""
+    name = " ".join(unicodedata.normalize("NFKC", name[:100]).casefold().split())
+    return re.sub(r"[\W_]", "", _UNIT.sub("", name))
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that cannot be seen."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u200b", "")
+        text = text.encode(errors="replace").decode()  # JSON can spell half a surrogate pair
+    return text.strip()
+
+
+def identifier(value: Any) -> str:
+    """A vertex's identifier as text, so that 7, 7.0 and "7" are the same vertex."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return tidy(str(tuple(value) if isinstance(value, list) else value))
+
+
+def is_blank(value: Any) -> bool:
+    if isinstance(value, str):
+        return value.strip().casefold() in _BLANKS
+    return value is None or (isinstance(value, float) and value != value)
+
+
+def truth(value: Any) -> bool | None:
+    """True or False in any of their usual spellings, and None for anything else."""
+    text = str(value).strip().casefold()
+    if text in ("true", "yes", "1", "1.0", "t", "y"):
+        return True
+    return False if text in ("false", "no", "0", "0.0", "f", "n") else None
+
+
+def member(record: Mapping[str, Any], name: str) -> Any:
+    """`record[name]` in any letter case, or None."""
+    if name in record:
+        return record[name]
+    return next((v for key, v in record.items() if key.strip().casefold() == name), None)
+
+
+class Attributes:
+    """The attributes of a list of vertices or edges, looked up as columns."""
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        self.records = list(records)
+        self._spellings: dict[str, list[str]] = {}
+        for key in {key: None for record in self.records for key in record}:
+            self._spellings.setdefault(tidy(key).casefold(), []).append(key)
+        self.names = [spellings[0] for spellings in self._spellings.values()]
+
+    def named(self, name: str) -> str | None:
+        """The attribute that the user means by `name`."""
+        if spellings := self._spellings.get(tidy(name).casefold()):
+            return name if name in spellings else spellings[0]
+        close = [key for key in self.names if plain(key) == plain(name)]
+        return close[0] if len(close) == 1 else None
+
+    def usual(self, names: Collection[str]) -> list[str]:
+        """The attributes that have one of these plain names, and a value somewhere."""
+        found = [key for key in self.names if plain(key) in names]
+        return [key for key in found if not all(map(is_blank, self.column(key)))]
+
+    def first(self, *names: str) -> list[Any] | None:
+        """The column of the first of these plain names that is present."""
+        for name in names:
+            if found := self.usual([name]):
+                if len(found) > 1 and self.column(found[0]) != self.column(found[1]):
+                    raise FileError(f"Both {listed(found)} are given. Remove or rename one.")
+                return self.column(found[0])
+        return None
+
+    def column(self, key: str) -> list[Any]:
+        spellings = self._spellings[tidy(key).casefold()]
+        if len(spellings) == 1:
+            return [record.get(key) for record in self.records]
+        return [_agreed(record, spellings) for record in self.records]
+
+
+def _agreed(record: Record, spellings: list[str]) -> Any:
+    present = [key for key in spellings if not is_blank(record.get(key))]
+    if any(str(record[key]) != str(record[present[0]]) for key in present):
+        raise FileError(f"{listed(present)} differ only in case, but have different values.")
+    return record[present[0]] if present else None

@@ -1,0 +1,72 @@
+"""What the user may choose about an import, and the error that asks for a choice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.errors import FileError, InputError
+
+FORMATS = ("csv", "graphml", "gml", "json")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """The keywords of `read_graph`. None leaves a choice to the file."""
+
+    length: str | float | None = None
+    weight: str | float | None = None
+    potential: str | float | None = None
+    coordinates: str | None = None
+    merge_two_way: bool | None = None
+    contract_zero: bool = False
+    largest_component: bool = False
+    format: str | None = None
+    encoding: str | None = None
+    source: str | None = None
+    target: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        allowed = {"coordinates": ("lonlat", "planar"), "format": FORMATS, "decimal": (".", ",")}
+        for name, values in allowed.items():
+            if (value := getattr(self, name)) not in (None, *values):
+                raise InputError(f"{name} must be {listed(values, 'or')}, not {value!r}.")
+        for name in ("source", "target"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} must be a column's name, or a place such as 'column 1'.")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise InputError(f"delimiter must be one character, not {self.delimiter!r}.")
+
+
+class ChoiceNeeded(FileError):
+    """The file can be read once `option` is set; `choices` are the values that suggest themselves.
+
+    `problem` is the message without its advice on Python, for a page that has controls instead.
+    """
+
+    def __init__(self, problem: str, option: str = "", choices: Sequence[Any] = ()) -> None:
+        calls = " or ".join(f"{option}={choice!r}" for choice in choices[:8])
+        super().__init__(f"{problem} Pass {calls}." if calls else problem)
+        self.problem, self.option, self.choices = problem, option, tuple(choices)
+
+
+def shown(value: object) -> str:
+    """A value from a file, quoted and cut to a length that fits a message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listed(values: Sequence[object], conjunction: str = "and") -> str:
+    return enumerated([shown(value) for value in values[:8]], len(values), conjunction)
+
+
+def enumerated(first: Sequence[str], total: int, conjunction: str = "and") -> str:
+    """'a, b and 5 more', given the first few of `total` phrases."""
+    parts = [*first, f"{total - len(first):,} more"] if total > len(first) else list(first)
+    return f" {conjunction} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,68 @@
+"""The optional table of vertices: their order, positions, conditions and names."""
+
+from collections import Counter
+
+from ...core.errors import FileError
+from .network import Network, plain
+from .options import listed
+from .table import Table, read_table
+from .vertex_keys import vertex_key
+
+_KEY_NAMES = ("vertex", "id", "node", "vertexid", "nodeid", "osmid", "name", "label")
+_VERTEX_COLUMNS = ("x", "y", "lon", "lat", "longitude", "latitude", "condition", "robin", "alpha")
+
+
+def add_vertex_table(network: Network, text: str, notes: list[str]) -> None:
+    """Give the network's vertices the table's attributes, and its order."""
+    table = read_table(text, _is_vertex_header, None, None, notes)
+    names = [plain(column) for column in table.columns]
+    if not table.has_header:
+        if len(names) != 3:
+            raise FileError("It needs a header, such as 'vertex, x, y, condition'.")
+        table.columns = ["vertex", "x", "y"]
+        notes.append("The vertex table has no header: its columns were read as vertex, x and y.")
+    elif names[0] in _VERTEX_COLUMNS and not set(names) & set(_KEY_NAMES):
+        raise FileError("It needs a column called 'vertex' or 'id' that matches the edges' ends.")
+    place = _key_column(table, names, network)
+    by_case = Counter(key.casefold() for key in network.vertices)
+    respelt = {key.casefold(): key for key in network.vertices if by_case[key.casefold()] == 1}
+    exact = {vertex_key(cells[place]) for _, cells in table.rows}
+    given = Network()
+    for line, cells in table.rows:
+        if not (key := vertex_key(cells[place])):
+            raise FileError(f"Line {line} names no vertex.")
+        if key not in network.vertices and respelt.get(key.casefold(), key) not in exact:
+            key = respelt[key.casefold()]
+        pairs = enumerate(zip(table.columns, cells, strict=True))
+        given.add_vertex(key, {name: cell for i, (name, cell) in pairs if i != place and cell})
+    _combine(network, given, notes)
+    network.vertex_delimiter = table.delimiter
+
+
+def _is_vertex_header(cells: list[str]) -> bool:
+    names = {plain(cell) for cell in cells}
+    return len(names) > 1 and len(names & {*_KEY_NAMES, *_VERTEX_COLUMNS}) > min(1, len(names) - 2)
+
+
+def _key_column(table: Table, names: list[str], network: Network) -> int:
+    """Of the columns that could name the vertices, the one that matches the edges best."""
+    known = {key.casefold() for key in network.vertices}
+    places = [names.index(name) for name in _KEY_NAMES if name in names] or [0]
+    return max(
+        places, key=lambda i: len(known & {vertex_key(r.cells[i]).casefold() for r in table.rows})
+    )
+
+
+def _combine(network: Network, given: Network, notes: list[str]) -> None:
+    missing = [key for key in network.vertices if key not in given.vertices]
+    stray = [key for key in given.vertices if key not in network.vertices]
+    if missing and stray:  # most likely two spellings of one vertex, whose condition would be lost
+        raise FileError(
+            f"It has {listed(stray)}, which no edge touches, and lacks {listed(missing)}."
+        )
+    if missing:
+        notes.append(f"The vertex table lacks {listed(missing)}.")
+    order = network.vertices if missing else given.vertices
+    network.vertices = {
+        key: network.vertices.get(key, {}) | given.vertices.get(key, {}) for key in order
+    }
