@@ -1,0 +1,129 @@
+"""The seam between the solvers and the linear algebra."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import ConvergenceError, InputError, SingularProblemError
+from ..values import Array
+from .condensation import Condensation
+from .vertex_system import VertexPattern
+
+if TYPE_CHECKING:
+    from .grid import Discretization
+
+# Condensation loses about as many digits as its growth has. Past the first bound a solution is
+# refined once; past the second, the paper's matrix is factored whole instead.
+_GROWTH_TO_REFINE, _GROWTH_TO_ABANDON = 1e2, 1e5
+_GROWTH_TO_NUDGE = 3e7
+_NUDGES = (2e-7, 7e-7, 5e-6)
+
+
+class Factorization:
+    """a·Δ + diag(b) under the vertex conditions, factored once for many solves."""
+
+    def __init__(self, grid: "Discretization", pattern: VertexPattern, a: complex, b: Any) -> None:
+        b = np.asarray(b)
+        if b.shape not in ((), (grid.size,)):
+            raise InputError(f"b must be a number or have the grid's {grid.size} values.")
+        c = b - a * grid.potential if grid.graph.has_potential else b
+        if not (np.isfinite(a) and np.isfinite(c).all()):
+            raise SingularProblemError("The operator's coefficients are not finite.")
+        self._grid, self._pattern, self._a = grid, pattern, a
+        self._c = np.array(c, np.result_type(a, c, float))
+        self._condensed = self._condense(self._c)
+
+    def _condense(self, c: Array) -> Condensation | None:
+        with suppress(np.linalg.LinAlgError):
+            return Condensation(self._grid, self._pattern, self._a, c)
+        return None
+
+    def solve(self, rhs: Array, vertex_data: Any = None) -> Array:
+        """u with (a·L_int + P_int diag b) u = P_int rhs, and the given data in the vertex rows.
+
+        rhs and u are extended values, of shape (size,) or (size, k).
+        """
+        return self.solve_interior(self._grid.restrict(rhs), vertex_data)
+
+    def solve_interior(self, rhs: Array, vertex_data: Any = None) -> Array:
+        """As `solve`, with the right-hand side already on the interior grid."""
+        if len(rhs) != self._grid.interior_size:
+            raise InputError(f"The interior grid has {self._grid.interior_size} points.")
+        columns, data = rhs.reshape(len(rhs), -1), None
+        if vertex_data is not None:
+            data = self._grid.conditions.data(vertex_data)
+            data = np.broadcast_to(data.reshape(len(data), -1), (len(data), columns.shape[1]))
+        dtype = self._c.dtype
+        if dtype.kind == "f" and (columns.dtype.kind == "c" or np.iscomplexobj(data)):
+            values = self._solve(columns.real, None if data is None else data.real)
+            values = values + 1j * self._solve(columns.imag, None if data is None else data.imag)
+        else:
+            data = None if data is None else data.astype(dtype)
+            values = self._solve(columns.astype(dtype, copy=False), data)
+        return values[:, 0] if rhs.ndim == 1 else values
+
+    def _solve(self, rhs: Array, data: Array | None) -> Array:
+        condensed = self._condensed
+        if condensed is None or not condensed.growth < _GROWTH_TO_ABANDON:
+            return self._solve_whole(rhs, data)
+        try:
+            values = condensed.solve(rhs, data)
+        except np.linalg.LinAlgError:
+            raise _singular() from None
+        if condensed.growth > _GROWTH_TO_REFINE:
+            values += condensed.solve(*self._residuals(values, rhs, data))
+        return values
+
+    def _residuals(self, values: Array, rhs: Array, data: Array | None) -> tuple[Array, Array]:
+        grid, c = self._grid, self._c
+        applied = self._a * grid.scheme.curvature(values) + grid.restrict((c * values.T).T)
+        at_vertices = grid.vertex_values(values)
+        robin = grid.conditions.fluxes @ values + grid.graph.robin[:, None] * at_vertices
+        met = np.where(self._pattern.fixed[:, None], at_vertices, robin)
+        return rhs - applied, -met if data is None else data - met
+
+    def _solve_whole(self, rhs: Array, data: Array | None) -> Array:
+        rows = self._grid.conditions.data_matrix
+        below = np.zeros((rows.shape[0], rhs.shape[1])) if data is None else rows @ data
+        solver, scales = self._whole
+        return solver.solve(scales[:, None] * np.vstack([rhs, below]))
+
+    @cached_property
+    def _whole(self) -> tuple[Any, Array]:
+        from scipy.sparse.linalg import splu
+
+        grid = self._grid
+        multiplier = sparse.diags_array(np.broadcast_to(self._c, grid.size))
+        edge_rows = self._a * grid.scheme.second_derivative + grid.P_int @ multiplier
+        matrix = sparse.vstack([edge_rows, grid.M_VC], format="csr")
+        scales = 1 / np.maximum(abs(matrix).sum(axis=1), 1e-300)
+        try:
+            return splu((sparse.diags_array(scales) @ matrix).tocsc()), scales
+        except RuntimeError:
+            raise _singular() from None
+
+    def count_positive(self) -> int:
+        """The number of positive eigenvalues, for a > 0 and real b.
+
+        Where an edge resonates or a pivot vanishes, the count is taken for b lowered by
+        2·10⁻⁷ of its size, so an eigenvalue that close to zero counts as not positive.
+        """
+        if self._c.dtype.kind == "c" or not np.real(self._a) > 0:
+            raise InputError("Eigenvalues can be counted only for a > 0 and real b.")
+        grid = self._grid
+        for nudge in (0, *_NUDGES):
+            condensed = self._condensed
+            if nudge:
+                size = max(self._c.max(), np.real(self._a) * grid.eigenvalue_scale)
+                condensed = self._condense(np.asarray(self._c - nudge * size))
+            if condensed is not None and condensed.growth < _GROWTH_TO_NUDGE:
+                with suppress(np.linalg.LinAlgError):
+                    return condensed.count_positive() - grid.unresolved_vertices
+        raise ConvergenceError("The eigenvalues could not be counted: every factorization failed.")
+
+
+def _singular() -> SingularProblemError:
+    return SingularProblemError("The operator is singular: zero is one of its eigenvalues.")

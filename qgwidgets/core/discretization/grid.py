@@ -1,0 +1,235 @@
+"""A graph with a grid on it."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import InputError
+from ..function import GraphFunction
+from ..graph import QuantumGraph
+from ..values import Array, freeze, index_below, indices_below, is_sequence
+from .chebyshev import ChebyshevScheme
+from .condensation import Condensation
+from .factorization import Factorization
+from .matrices import PaperMatrices
+from .sampling import sample_edges, sample_positions
+from .scheme import Scheme, as_column
+from .uniform import UniformScheme
+from .vertex_system import VertexPattern
+
+SCHEMES: dict[str, type[Scheme]] = {"uniform": UniformScheme, "chebyshev": ChebyshevScheme}
+
+_FAR_XI = 0.9
+
+
+class Discretization(PaperMatrices):
+    """What `graph.discretize` returns.
+
+    Functions have values on the extended grid, edge after edge. Differential equations hold on
+    the interior grid, which has two points fewer per edge; the vertex conditions make up the rest.
+    """
+
+    UNRESOLVED = 0.02
+
+    method: str
+    n: Any
+    half_line_scale: float | None
+    counts: Array
+    offsets: Array
+    size: int
+    interior_size: int
+    scale: float  # half_line_scale, with its default filled in
+
+    def __init__(
+        self,
+        graph: QuantumGraph,
+        method: str,
+        counts: Array,
+        scale: float,
+        n: Any,
+        half_line_scale: float | None,
+    ) -> None:
+        scheme = SCHEMES[method](graph.lengths, freeze(counts), scale)
+        self._set(graph=graph, method=method, n=n, half_line_scale=half_line_scale, scale=scale)
+        self._set(scheme=scheme, counts=counts, offsets=freeze(scheme.offsets))
+        self._set(size=scheme.size, interior_size=scheme.interior_size)
+        self._set(potential=freeze(self._sample_potential()))
+
+    def _sample_potential(self) -> Array:
+        if not self.graph.has_potential:
+            return np.zeros(self.size)
+        values = sample_edges(self.scheme, self.graph.potential, "The potential")
+        for point in np.flatnonzero(np.abs(values.imag) > 1e-14 * np.abs(values).max()):
+            raise InputError(f"The potential on edge {self.edge_of[point]} must be real.")
+        return values.real.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = (self.graph, self.method, self.counts, self.scale, self.n, self.half_line_scale)
+        return Discretization, fields
+
+    def __eq__(self, other: object) -> bool:
+        """Equal grids have the same points on the same problem, whatever its picture."""
+        return self is other or (
+            isinstance(other, Discretization)
+            and self.method == other.method
+            and np.array_equal(self.counts, other.counts)
+            and np.array_equal(self.scheme.spans, other.scheme.spans)
+            and self.graph.same_problem(other.graph)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.method, self.size, self.graph))
+
+    def __repr__(self) -> str:
+        return f"<Discretization: {self.method}, {self.size} points on {self.graph!r}>"
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether Δ is exactly self-adjoint in the grid's inner product."""
+        return self.scheme.is_symmetric
+
+    @property
+    def x(self) -> Array:
+        """Each extended point's coordinate on its edge."""
+        return freeze(self.scheme.x)
+
+    @property
+    def edge_of(self) -> Array:
+        """Each extended point's edge."""
+        return freeze(self.scheme.edge_of)
+
+    def edge_slice(self, edge: int) -> slice:
+        """Where an edge's values lie among the extended ones."""
+        edge = index_below(edge, self.graph.num_edges, "edge")
+        return slice(int(self.offsets[edge]), int(self.offsets[edge + 1]))
+
+    @cached_property
+    def quadrature(self) -> Array:
+        """Weights such that Σ w ∫ u dx = quadrature @ u."""
+        return freeze(self.scheme.quadrature * self.scheme.per_point(self.graph.weights))
+
+    @cached_property
+    def interior_quadrature(self) -> Array:
+        return freeze(self.scheme.interior_quadrature * np.repeat(self.graph.weights, self.counts))
+
+    def refined(self) -> "Discretization":
+        """A grid that is clearly more accurate, for estimating errors."""
+        counts = self.scheme.refined_counts(self.counts)
+        return self.graph.discretize(self.method, counts, half_line_scale=self.scale)
+
+    # Functions
+
+    def function(self, spec: Any = 0) -> GraphFunction:
+        """A function from a number, a formula in x or a callable.
+
+        Give one for all edges, a list with one per edge, or {edge: …} with zero elsewhere.
+        An array of extended values, or a function on another grid, also serves.
+        """
+        if isinstance(spec, GraphFunction):
+            return spec.on(self)
+        if is_sequence(spec) and len(spec) == self.size:
+            return GraphFunction(self, spec)
+        return GraphFunction(self, sample_edges(self.scheme, spec, "The function"))
+
+    def function_of_position(self, spec: Any) -> GraphFunction:
+        """A function of the layout: a callable of (x, y[, z]), or a formula in x, y, z and r."""
+        return GraphFunction(self, sample_positions(self.graph, self.scheme, spec))
+
+    def sampling_matrix(self, edges: Any, fractions: Any) -> sparse.csr_array:
+        """Takes extended values to those at fractions of the edges; 1 is a half-line's far end."""
+        edges = indices_below(edges, self.graph.num_edges, "edge")
+        edges, fractions = np.broadcast_arrays(edges, np.clip(fractions, 0.0, 1.0))
+        return self.scheme.interpolation(edges.ravel(), fractions.ravel())
+
+    # Operators on extended values
+
+    def factor(self, a: complex, b: Any) -> Factorization:
+        """Factor a·Δ + diag(b) under the vertex conditions; b is a number or extended values."""
+        return Factorization(self, self.vertex_pattern, a, b)
+
+    def restrict(self, values: Array) -> Array:
+        """`P_int @ values`."""
+        if len(values) != self.size:
+            raise InputError(f"The extended grid has {self.size} points, not {len(values)}.")
+        return self.scheme.restrict(values)
+
+    def laplacian(self, values: Array) -> Array:
+        """`L_int @ values`."""
+        result = self.scheme.curvature(values)
+        if self.graph.has_potential:
+            result -= self.restrict(as_column(self.potential, values) * values)
+        return result
+
+    def vertex_values(self, values: Array) -> Array:
+        """The mean over the edge ends at each vertex; 0 where there is none."""
+        return self.conditions.values @ values
+
+    def make_consistent(self, values: Array, vertex_data: Any = None) -> Array:
+        """Change only each edge's two outermost values, so that the vertex conditions hold."""
+        return self.conditions.make_consistent(values, vertex_data)
+
+    def quadratic_energy(self, values: Array) -> float:
+        """Σ w ∫ (|u′|² + V|u|²) dx − Σ α|u(v)|², which is −⟨u, Δu⟩."""
+        per_edge = np.add.reduceat(self.scheme.squared_slope(values), self.scheme.first)
+        energy = per_edge @ self.graph.weights
+        if self.graph.has_potential:
+            energy += self.quadrature @ (self.potential * np.abs(values) ** 2)
+        if self.graph.robin.any():
+            energy -= self.graph.robin @ np.abs(self.vertex_values(values)) ** 2
+        return float(energy)
+
+    # What the grid can resolve
+
+    def relative_error(self, values: Array) -> float:
+        """A rough relative error of a function on this grid; past UNRESOLVED it is unreliable."""
+        error = self.scheme.error_emphasis * self.scheme.local_error(values).max()
+        return float(error / np.abs(values).max()) if error else 0.0
+
+    @cached_property
+    def _far_points(self) -> Array:
+        return np.flatnonzero(self.graph.half_lines[self.edge_of] & (self.scheme.xi >= _FAR_XI))
+
+    def far_fraction(self, values: Array) -> float:
+        """max |u| past nine scales along the half-lines, relative to max |u|."""
+        far = 0 if self.graph.is_compact else np.abs(values[self._far_points]).max()
+        return float(far / np.abs(values).max()) if far else 0.0
+
+    @cached_property
+    def continuum_edge(self) -> float:
+        """The top of Δ's continuous spectrum: −V far along the half-lines."""
+        if self.graph.is_compact:
+            return -np.inf
+        return float(0.0 - self.potential[self._far_points].min())
+
+    @cached_property
+    def eigenvalue_scale(self) -> float:
+        """(π/L)², the size of the first eigenvalue gaps on a graph of total length L."""
+        length = np.where(self.graph.half_lines, self.scale, self.graph.lengths).sum()
+        return float(np.pi / length) ** 2
+
+    @cached_property
+    def unresolved_vertices(self) -> int:
+        """How many bound states are lost because α is too large for the spacing at a vertex."""
+        if not (self.graph.robin > 0).any():
+            return 0
+        frozen_edges = Condensation(self, self.vertex_pattern, 0.0, np.array(-1.0))
+        return frozen_edges.count_positive_at_vertices()
+
+    # Shared by all factorizations
+
+    @cached_property
+    def vertex_pattern(self) -> VertexPattern:
+        return VertexPattern(self.graph, self.graph.dirichlet)
+
+    @cached_property
+    def straight_lines(self) -> Array:
+        """The functions 1 and ξ, as columns."""
+        return np.array([np.ones(self.size), self.scheme.xi]).T
+
+    @cached_property
+    def line_curvature(self) -> Array:
+        """d²ξ/dx², which is zero but on half-lines."""
+        mapped = np.repeat(self.graph.half_lines, self.counts)
+        return (self.scheme.curvature(self.scheme.xi) * mapped)[:, None]

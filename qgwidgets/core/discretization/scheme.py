@@ -1,0 +1,155 @@
+"""What a discretization must supply for the edges; the vertices are then treated alike."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import ClassVar, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from ..values import Array
+
+
+class EdgeSolver(Protocol):
+    """a·d²/dx² + c factored on every edge at once, with both end values prescribed."""
+
+    def solve(self, rhs: Array) -> Array:
+        """Extended values that vanish at all edge ends; rhs has shape (interior_size, k)."""
+
+    def count_positive(self) -> int:
+        """The number of positive eigenvalues, over all edges."""
+
+
+class Scheme(ABC):
+    """Points ξ in [0, 1] on each edge, placed at x = span·ξ / (1 + stretch·(1 − ξ)).
+
+    A finite edge has no stretch. A half-line has so much that half its points lie within
+    `scale` of its vertex, and its far end recedes to infinity as the grid is refined.
+    Edge ends are numbered with all sources first, then all targets.
+    """
+
+    is_symmetric: ClassVar[bool]
+    # The error of a result, as a multiple of its change on the refined grid.
+    error_per_change: ClassVar[float]
+    # Puts `local_error` on the scale of the relative error that it causes in an eigenvalue.
+    error_emphasis: ClassVar[float]
+
+    def __init__(self, lengths: Array, counts: Array, scale: float) -> None:
+        self.counts = counts
+        self.sizes = counts + 2
+        self.offsets = np.concatenate([[0], np.cumsum(self.sizes)])
+        self.first, self.last = self.offsets[:-1], self.offsets[1:] - 1
+        self.size, self.interior_size = int(self.offsets[-1]), int(counts.sum())
+        infinite = np.isinf(lengths)
+        self.stretch = np.where(infinite, self.half_line_stretch(counts), 0.0)
+        self.spans = np.where(infinite, scale * self.stretch, lengths)
+        self.is_mapped = bool(infinite.any())
+
+    def per_point(self, per_edge: Array) -> Array:
+        return np.repeat(per_edge, self.sizes, axis=0)
+
+    @cached_property
+    def edge_of(self) -> Array:
+        return self.per_point(np.arange(len(self.counts)))
+
+    @cached_property
+    def inner(self) -> Array:
+        """Whether each point is neither the first nor the last of its edge."""
+        inner = np.ones(self.size, bool)
+        inner[self.first] = inner[self.last] = False
+        return inner
+
+    @cached_property
+    def x(self) -> Array:
+        return self.position(self.xi)
+
+    def position(self, xi: Array) -> Array:
+        """x from ξ, given at every extended point."""
+        x = self.per_point(self.spans) * xi
+        return x / (1 + self.per_point(self.stretch) * (1 - xi)) if self.is_mapped else x
+
+    def xi_at(self, edges: Array, x: Array) -> Array:
+        stretch, span = self.stretch[edges], self.spans[edges]
+        x = np.clip(x, 0, span)
+        return x * (1 + stretch) / (span + stretch * x)
+
+    @staticmethod
+    @abstractmethod
+    def half_line_stretch(counts: Array) -> Array: ...
+
+    @staticmethod
+    @abstractmethod
+    def refined_counts(counts: Array) -> Array: ...
+
+    @cached_property
+    @abstractmethod
+    def xi(self) -> Array: ...
+
+    @cached_property
+    @abstractmethod
+    def quadrature(self) -> Array:
+        """Weights of ∫ dx on the extended grid."""
+
+    @cached_property
+    @abstractmethod
+    def interior_quadrature(self) -> Array: ...
+
+    @cached_property
+    @abstractmethod
+    def end_values(self) -> sparse.csr_array:
+        """The value at each edge end."""
+
+    @cached_property
+    @abstractmethod
+    def end_slopes(self) -> sparse.csr_array:
+        """The derivative at each edge end, pointing into the edge."""
+
+    @cached_property
+    @abstractmethod
+    def projection(self) -> sparse.csr_array: ...
+
+    @cached_property
+    @abstractmethod
+    def derivative(self) -> sparse.csr_array: ...
+
+    @cached_property
+    @abstractmethod
+    def second_derivative(self) -> sparse.csr_array:
+        """From the extended grid to the interior one."""
+
+    @abstractmethod
+    def restrict(self, values: Array) -> Array:
+        """`projection @ values`."""
+
+    @abstractmethod
+    def curvature(self, values: Array) -> Array:
+        """`second_derivative @ values`."""
+
+    @abstractmethod
+    def interpolation(self, edges: Array, xi: Array) -> sparse.csr_array: ...
+
+    @abstractmethod
+    def squared_slope(self, values: Array) -> Array:
+        """The terms of ∫ |u′|² dx, one per extended point."""
+
+    @abstractmethod
+    def local_error(self, values: Array) -> Array:
+        """An estimate, at each extended point, of what the grid misses of a function."""
+
+    @abstractmethod
+    def edge_solver(self, a: complex, c: Array) -> EdgeSolver:
+        """c is a scalar array or has extended values. May raise LinAlgError."""
+
+
+def rows_of(columns: Array, entries: Array, width: int) -> sparse.csr_array:
+    """The sparse matrix whose row i has `entries[i]` in `columns[i]`."""
+    rows, per_row = columns.shape
+    entries = np.broadcast_to(entries, columns.shape).flatten()
+    return sparse.csr_array(
+        (entries, columns.ravel(), np.arange(rows + 1) * per_row), shape=(rows, width)
+    )
+
+
+def as_column(vector: Array, like: Array) -> Array:
+    """`vector` shaped to scale the rows of `like`, which has one or two axes."""
+    return vector if like.ndim == 1 or vector.ndim == 0 else vector[:, None]

@@ -1,0 +1,153 @@
+"""Centred differences on cell midpoints, with a ghost point beyond each end of an edge."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..values import Array
+from .scheme import EdgeSolver, Scheme, as_column, rows_of
+from .tridiagonal import Tridiagonal
+
+
+class UniformScheme(Scheme):
+    is_symmetric = True
+    error_per_change = 4 / 3
+    error_emphasis = 1.0
+
+    @staticmethod
+    def half_line_stretch(counts: Array) -> Array:
+        return counts.astype(float)
+
+    @staticmethod
+    def refined_counts(counts: Array) -> Array:
+        return 2 * counts
+
+    @cached_property
+    def xi(self) -> Array:
+        midpoints = np.arange(self.size) - self.per_point(self.first + 0.5)
+        return midpoints / self.per_point(self.counts.astype(float))
+
+    @cached_property
+    def quadrature(self) -> Array:
+        if not self.is_mapped:
+            return self.per_point(self.spans / self.counts) * self.inner
+        half = self.per_point(0.5 / self.counts) * self.inner
+        return self.position(self.xi + half) - self.position(self.xi - half)
+
+    @cached_property
+    def interior_quadrature(self) -> Array:
+        return self.quadrature[self.inner]
+
+    @cached_property
+    def conductance(self) -> Array:
+        """1/h between each point and the next; 0 where the next lies on another edge."""
+        conductance = self.per_point(self.counts / self.spans)
+        if self.is_mapped:
+            mapped = np.flatnonzero(self.per_point(self.stretch > 0)[:-1])
+            conductance[mapped] = 1 / (self.x[mapped + 1] - self.x[mapped])
+        conductance[self.last] = 0
+        return conductance
+
+    @cached_property
+    def _end_pairs(self) -> Array:
+        """The ghost point and its neighbour, at each edge end."""
+        ghosts = np.concatenate([self.first, self.last])
+        return np.column_stack([ghosts, np.concatenate([self.first + 1, self.last - 1])])
+
+    @cached_property
+    def end_values(self) -> sparse.csr_array:
+        return rows_of(self._end_pairs, np.array([0.5, 0.5]), self.size)
+
+    @cached_property
+    def end_slopes(self) -> sparse.csr_array:
+        conductance = self.conductance[np.concatenate([self.first, self.last - 1])]
+        return rows_of(self._end_pairs, np.outer(conductance, [-1, 1]), self.size)
+
+    @cached_property
+    def projection(self) -> sparse.csr_array:
+        return rows_of(np.flatnonzero(self.inner)[:, None], np.ones(1), self.size)
+
+    @cached_property
+    def second_derivative(self) -> sparse.csr_array:
+        points = np.flatnonzero(self.inner)
+        left = self.conductance[points - 1] / self.interior_quadrature
+        right = self.conductance[points] / self.interior_quadrature
+        columns = np.column_stack([points - 1, points, points + 1])
+        return rows_of(columns, np.column_stack([left, -left - right, right]), self.size)
+
+    @cached_property
+    def derivative(self) -> sparse.csr_array:
+        centres, stencils = np.arange(self.size), np.tile([-0.5, 0, 0.5], (self.size, 1))
+        centres[self.first] += 1
+        centres[self.last] -= 1
+        stencils[self.first], stencils[self.last] = [-1.5, 2, -0.5], [0.5, -2, 1.5]
+        stretch = self.per_point(self.stretch)
+        steps = self.per_point(self.spans / self.counts) * (1 + stretch)
+        steps /= (1 + stretch * (1 - self.xi)) ** 2
+        return rows_of(centres[:, None] + [-1, 0, 1], stencils / steps[:, None], self.size)
+
+    def restrict(self, values: Array) -> Array:
+        if values.ndim == 2 and values.shape[1] > 1:
+            return values.compress(self.inner, axis=0)
+        return values.ravel()[self.inner].reshape(-1, *values.shape[1:])
+
+    def curvature(self, values: Array) -> Array:
+        fluxes = np.zeros_like(values, np.result_type(values, float))
+        np.subtract(values[1:], values[:-1], out=fluxes[:-1])
+        fluxes *= as_column(self.conductance, values)
+        fluxes[1:] -= fluxes[:-1]
+        return self.restrict(fluxes) / as_column(self.interior_quadrature, values)
+
+    def interpolation(self, edges: Array, xi: Array) -> sparse.csr_array:
+        place = xi * self.counts[edges] + 0.5
+        cell = np.floor(place)
+        columns = (self.first[edges] + cell.astype(np.intp))[:, None] + [0, 1]
+        return rows_of(columns, np.column_stack([1 - (place - cell), place - cell]), self.size)
+
+    def squared_slope(self, values: Array) -> Array:
+        terms = np.abs(np.diff(values, append=0)) ** 2 * self.conductance
+        terms[self.first] /= 2  # Half of each outer step lies beyond the edge.
+        terms[self.last - 1] /= 2
+        return terms
+
+    def local_error(self, values: Array) -> Array:
+        error = np.zeros(self.size)
+        error[1:-1] = np.abs(np.diff(values, 2))
+        return error * self.inner / 12
+
+    @cached_property
+    def stiffness(self) -> tuple[Array, Array]:
+        """The two diagonals of −h·d²/dx² with zero end values, ghost points decoupled."""
+        diagonal = self.conductance + np.roll(self.conductance, 1)
+        diagonal[self.first + 1] += self.conductance[self.first]
+        diagonal[self.last - 1] += self.conductance[self.last - 1]
+        return diagonal * self.inner, -self.conductance[:-1] * (self.inner[1:] & self.inner[:-1])
+
+    def edge_solver(self, a: complex, c: Array) -> EdgeSolver:
+        return _UniformEdges(self, a, c)
+
+
+class _UniformEdges:
+    """All edges as one symmetric tridiagonal matrix: the operator times −h."""
+
+    def __init__(self, scheme: UniformScheme, a: complex, c: Array) -> None:
+        self._scheme = scheme
+        diagonal, beside = scheme.stiffness
+        diagonal = a * diagonal - c * scheme.quadrature
+        diagonal[scheme.first] = diagonal[scheme.last] = 1
+        self._matrix = Tridiagonal(diagonal, a * beside)
+
+    def solve(self, rhs: Array) -> Array:
+        scheme = self._scheme
+        values = np.zeros((scheme.size, rhs.shape[1]), rhs.dtype, order="F")
+        for column, data in zip(values.T, rhs.T, strict=True):
+            column[scheme.inner] = -scheme.interior_quadrature * data
+        values = self._matrix.solve(values)
+        for column in values.T:
+            column[scheme.first] = -column[scheme.first + 1]
+            column[scheme.last] = -column[scheme.last - 1]
+        return values
+
+    def count_positive(self) -> int:
+        return self._matrix.count_negative()

@@ -1,0 +1,192 @@
+"""Eigenpairs of Δ + diag(b), with an independent count to prove that none is missing."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import ConvergenceError, InputError, SingularProblemError
+from ..limits import limits
+from ..values import Array, positive_count
+from .eigenbasis import canonical, orthonormalized
+from .krylov import ShiftedInverse
+
+_LARGEST_DENSE = 60
+_MOST_EXTRA_COPIES = 64
+# Shift-invert loses as many digits as the ratio of the farthest to the nearest eigenvalue has.
+_LARGEST_SPREAD = 1e6
+_COUNT_MARGIN = 2e-6
+
+
+class Eigenpairs(NamedTuple):
+    values: Array  # descending
+    vectors: Array  # extended values in orthonormal columns
+
+
+def eigenpairs(
+    grid: Discretization, count: int, *, b: Any = 0, near: float | None = None
+) -> Eigenpairs:
+    """The `count` largest eigenvalues of Δ + diag(b), or those nearest to `near`."""
+    count = positive_count(count, "The number of eigenvalues")
+    if count > grid.interior_size:
+        raise InputError(
+            f"This grid has only {grid.interior_size} eigenvalues, not {count}. Use a larger n."
+        )
+    limits.check("eigenpairs", count)
+    limits.check("stored_values", 4 * count * grid.size)
+    search = _Search(grid, count, b, near)
+    values, vectors = search.run()
+    vectors = orthonormalized(grid, vectors)
+    order = np.argsort(-values, kind="stable")
+    values = values[order]
+    vectors = canonical(grid, values, vectors.take(order, axis=1))
+    wanted = np.sort(np.argsort(search.distances(values), kind="stable")[:count])
+    return Eigenpairs(values[wanted], vectors.take(wanted, axis=1))
+
+
+def counter(grid: Discretization, b: Any = 0) -> Callable[[float], int]:
+    """The function that gives the number of eigenvalues of Δ + diag(b) above a level."""
+    return cache(lambda level: grid.factor(1, b - level).count_positive())
+
+
+def count_margin(grid: Discretization, level: float) -> float:
+    """How far from an eigenvalue a count must be taken to be sure of its side."""
+    depth = max(0.0, -grid.potential.min())
+    return _COUNT_MARGIN * (abs(level) + depth + grid.eigenvalue_scale)
+
+
+class _Search:
+    def __init__(self, grid: Discretization, count: int, b: Any, near: float | None) -> None:
+        self.grid, self.count, self.b = grid, count, b
+        self.count_above = counter(grid, b)
+        self.gap = grid.eigenvalue_scale * count**2 / 8
+        self.coefficient = b - grid.potential
+        self.summit = float(self.coefficient.max())
+        beyond_all = near is not None and near > self.summit and not self.count_above(near)
+        self.near = None if beyond_all else near
+        self.rng = np.random.default_rng(0)
+
+    def distances(self, values: Array) -> Array:
+        """Smaller for the eigenvalues that are wanted first."""
+        return -values if self.near is None else np.abs(values - self.near)
+
+    def count_within(self, distance: float) -> int:
+        if self.near is None:
+            return self.count_above(-distance)
+        if distance <= 0:
+            return 0
+        return self.count_above(self.near - distance) - self.count_above(self.near + distance)
+
+    def run(self) -> tuple[Array, Array]:
+        """At least the wanted pairs, nearest the shift first."""
+        shift = self.ceiling() if self.near is None else self.near + 0.0731 * self.gap
+        for _ in range(4):
+            try:
+                values, vectors = self.around(ShiftedInverse(self.grid, self.b, shift))
+            except (SingularProblemError, np.linalg.LinAlgError):
+                shift += 0.37 * self.gap + 1e-7 * abs(shift)
+                continue
+            reach = np.abs(values - shift)
+            if len(values) >= self.count and reach.max() < _LARGEST_SPREAD * reach.min():
+                return values, vectors
+            shift += 0.00137 * reach.max() if len(values) >= self.count else 1e9 * reach.min()
+        raise ConvergenceError(
+            "The eigenvalues asked for span too many orders of magnitude. Ask for fewer."
+        )
+
+    def ceiling(self) -> float:
+        """A shift above the whole spectrum, and not far above."""
+        if np.ptp(self.coefficient) < self.gap and not (self.grid.graph.robin > 0).any():
+            return self.summit + self.gap
+        upper, step = self.summit + self.gap, self.gap
+        while self.count_above(upper):
+            upper, step = upper + step, 4 * step
+        return self.just_above(0, upper, 0.05)
+
+    def just_above(self, rank: int, upper: float, closeness: float) -> float:
+        """A level slightly above the eigenvalue that has `rank` others above it, by bisection."""
+        step = self.gap
+        while self.count_above(upper - step) <= rank:
+            upper, step = upper - step, 4 * step
+        while step > max(self.gap, closeness * abs(upper - self.summit), 1e-6 * abs(upper)):
+            step /= 2
+            if self.count_above(upper - step) <= rank:
+                upper -= step
+        return upper + 0.61 * step
+
+    def around(self, inverse: ShiftedInverse) -> tuple[Array, Array]:
+        size = self.grid.interior_size
+        basis, searcher = np.empty((size, 0)), inverse
+        values, wanted, effort, stalls = np.empty(0), self.count + 1, 1, 0
+        while size > _LARGEST_DENSE and 4 * (basis.shape[1] + wanted) < size:
+            added, finished = searcher.dominant_subspace(wanted, basis, effort, self.rng)
+            before = values
+            if added.size:
+                basis = np.hstack([basis, added]) if basis.size else added
+                values, vectors = inverse.ritz_pairs(basis)
+            if len(values) >= self.count:
+                cut, wanted = self.check(values)
+                stalls += finished and self.found(values, cut) == self.found(before, cut)
+                if not wanted or (stalls >= 2 and self.trust_search(values, cut, stalls)):
+                    return self.within(cut, values, vectors)
+                wanted += stalls
+            else:
+                wanted = self.count + 1 - len(values)
+            if not finished or len(values) == len(before):
+                effort, searcher = self.try_harder(effort, searcher, values)
+        limits.check("stored_values", 4 * size * self.grid.size)
+        values, vectors = inverse.ritz_pairs(np.eye(size))
+        if len(values) < self.count:
+            return values, vectors
+        return self.within(self.cut(values)[0], values, vectors)
+
+    def try_harder(
+        self, effort: int, searcher: ShiftedInverse, values: Array
+    ) -> tuple[int, ShiftedInverse]:
+        """A larger Krylov space, and a shift just above the first eigenvalue still missing."""
+        if effort > 8:
+            raise ConvergenceError(
+                f"The eigensolver found only {len(values)} eigenvalues before it stalled."
+            )
+        if self.near is None and len(values) < self.count:
+            shift = self.just_above(len(values), searcher.shift, 1e-4)
+            searcher = ShiftedInverse(self.grid, self.b, shift)
+        return 2 * effort, searcher
+
+    def cut(self, values: Array) -> tuple[float, float]:
+        """Distances just beyond and just short of the last wanted eigenvalue."""
+        order = np.argsort(self.distances(values))
+        distances = self.distances(values)[order]
+        last = distances[self.count - 1]
+        level = abs(values[order[self.count - 1]]) + max(0.0, float(np.max(self.b)))
+        margin = count_margin(self.grid, level)
+        room = distances[distances > last + margin][:1] - last
+        return last + max(margin, 0.01 * room.sum()), last - margin
+
+    def found(self, values: Array, distance: float) -> int:
+        return int((self.distances(values) < distance).sum())
+
+    def check(self, values: Array) -> tuple[float, int]:
+        """The distance out to which values are kept, and how many are missing within it."""
+        beyond, short = self.cut(values)
+        missing = self.count_within(beyond) - self.found(values, beyond)
+        if missing > _MOST_EXTRA_COPIES:  # Too many copies of the last one to fetch them all.
+            missing = min(self.count_within(short) - self.found(values, short), self.count)
+        return beyond, missing if missing >= 0 else 1
+
+    def trust_search(self, values: Array, cut: float, stalls: int) -> bool:
+        """Fresh searches find nothing more, yet the count disagrees: which is right?"""
+        if not self.grid.is_symmetric:
+            return True  # There the count is only as accurate as the grid.
+        if stalls < 5:
+            return False
+        raise ConvergenceError(
+            f"The eigensolver found {self.found(values, cut)} eigenvalues where "
+            f"{self.count_within(cut)} were counted. Lengths or weights may differ too widely."
+        )
+
+    def within(self, cut: float, values: Array, vectors: Array) -> tuple[Array, Array]:
+        kept = self.distances(values) < cut
+        return values[kept], vectors.compress(kept, axis=1)

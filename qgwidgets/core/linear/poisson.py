@@ -1,0 +1,145 @@
+"""Poisson's equation, with its singular cases."""
+
+from typing import Any
+
+import numpy as np
+
+from ..discretization import Discretization, Factorization
+from ..discretization.vertex_system import VertexPattern
+from ..errors import SingularProblemError, warn
+from ..function import GraphFunction
+from ..values import Array
+from .eigensolver import eigenpairs
+from .spectrum import Spectrum, require_grid
+
+_NOT_DECAYED = 1e-2
+
+
+def solve_poisson(grid: Discretization, f: Any = 0, *, vertex_data: Any = None) -> GraphFunction:
+    """Solve u″ − V u = f, with Σ w u′ + αu = φ at each vertex, or u = φ at a Dirichlet one.
+
+    f is anything that `grid.function` takes. `vertex_data` is φ: one value, one per vertex, or
+    {vertex: value}. If zero is an eigenvalue, the data must be compatible to within the grid's
+    error; the solution returned is then orthogonal to the null space, which for Kirchhoff
+    conditions means that its integral over each component is zero.
+    """
+    require_grid(grid)
+    source = grid.function(f).values
+    data = grid.conditions.data(0.0 if vertex_data is None else vertex_data)
+    kernel, gap = _kernel(grid) if _may_resonate(grid) else (np.empty((grid.size, 0)), 0.0)
+    if kernel.size:
+        values = _solve_at_resonance(grid, source, data, kernel, gap)
+    elif (floating := _floating_components(grid)).any():
+        values = _solve_up_to_constants(grid, source, data, floating)
+    else:
+        values = grid.factor(1, 0).solve(source, data)
+    if grid.relative_error(values) > grid.UNRESOLVED:
+        warn("The grid is too coarse for the solution. Use a larger n.")
+    if grid.far_fraction(values) > _NOT_DECAYED:
+        warn(
+            "The solution has not decayed along a half-line: either no decaying solution exists "
+            "for these data, or half_line_scale is too small."
+        )
+    return GraphFunction(grid, values)
+
+
+def _floating_components(grid: Discretization) -> Array:
+    """Whether each component lacks all that would fix the constant in a solution."""
+    graph = grid.graph
+    anchored = graph.dirichlet | (graph.robin != 0) | (graph.degrees == 0)
+    anchored[graph.sources[np.maximum.reduceat(grid.potential != 0, grid.scheme.first)]] = True
+    return np.bincount(graph.components, anchored) == 0
+
+
+def _solve_up_to_constants(
+    grid: Discretization, source: Array, data: Array, floating: Array
+) -> Array:
+    graph = grid.graph
+    component_of = graph.components[graph.sources][grid.edge_of]
+
+    def totals(labels: Array, terms: Array) -> Array:
+        sums = np.bincount(labels, terms.real, len(floating))
+        if np.iscomplexobj(terms):
+            sums = sums + 1j * np.bincount(labels, terms.imag, len(floating))
+        return sums * floating
+
+    def integrals(values: Array) -> Array:
+        return totals(component_of, grid.quadrature * values)
+
+    mismatches = integrals(source) + totals(graph.components, data)
+    sizes = integrals(np.abs(source)) + totals(graph.components, np.abs(data))
+    for index in np.flatnonzero(floating):
+        where = " on each component" if len(floating) > 1 else ""
+        _check_compatible(
+            mismatches[index],
+            sizes[index],
+            integrals(grid.scheme.local_error(source))[index] if mismatches[index] else 0,
+            f"With only Kirchhoff conditions, ∫f + Σφ must be zero{where}",
+        )
+    volumes = np.where(floating, integrals(np.ones(grid.size)), 1)
+    pinned = np.zeros(graph.num_vertices, bool)
+    pinned[np.unique(graph.components, return_index=True)[1][floating]] = True
+    factors = Factorization(grid, VertexPattern(graph, graph.dirichlet | pinned), 1, 0)
+    values = factors.solve(source - (mismatches / volumes)[component_of], data * ~pinned)
+    return values - (integrals(values) / volumes)[component_of]
+
+
+def _check_compatible(mismatch: complex, size: float, grid_error: float, rule: str) -> None:
+    if abs(mismatch) > 4 * grid_error + 1e-10 * size:
+        raise SingularProblemError(
+            f"There is no solution. {rule}, but it is {mismatch:.6g}. Change the data, or make "
+            "a vertex Dirichlet."
+        )
+    if abs(mismatch) > 1e-2 * size:
+        warn(
+            f"{rule}. It is {mismatch:.3g}, which this grid cannot tell from zero; use a larger n."
+        )
+
+
+def _may_resonate(grid: Discretization) -> bool:
+    """Only attraction can lift an eigenvalue other than the constant's to zero."""
+    attracts = (grid.graph.robin > 0).any() or (grid.potential < 0).any()
+    return bool(attracts) and grid.continuum_edge < -grid.eigenvalue_scale / 1e3
+
+
+def _kernel(grid: Discretization) -> tuple[Array, float]:
+    """Eigenvectors whose eigenvalue the grid cannot tell from zero, and the gap to the rest."""
+    count = 2
+    while True:
+        values, vectors = eigenpairs(grid, min(count, grid.interior_size), near=0)
+        errors = Spectrum(grid, values, (GraphFunction(grid, v) for v in vectors.T)).errors
+        null = np.abs(values) <= 1.5 * errors + 1e-10 * np.abs(grid.potential.min())
+        null |= np.abs(values) <= 1e-10 * grid.eigenvalue_scale
+        if not null.all():
+            return vectors[:, null], float(np.abs(values[~null]).min())
+        if count >= grid.interior_size:
+            raise SingularProblemError("The grid is too coarse for this problem. Use a larger n.")
+        count *= 2
+
+
+def _solve_at_resonance(
+    grid: Discretization, source: Array, data: Array, kernel: Array, gap: float
+) -> Array:
+    # Green's identity gives the weight of each vertex datum in the solvability condition.
+    fluxes = grid.conditions.fluxes @ kernel
+    pairing = np.where(grid.graph.dirichlet[:, None], -fluxes, grid.vertex_values(kernel))
+    duals = kernel.T * grid.quadrature
+    mismatches = duals @ source + data @ pairing
+    sizes = np.abs(duals) @ np.abs(source) + np.abs(data) @ np.abs(pairing)
+    floor = 1e-10 * np.abs(data).sum() * np.abs(kernel).max()
+    for mode, mismatch, size in zip(kernel.T, mismatches, sizes, strict=True):
+        grid_error = grid.quadrature @ (np.abs(mode) * grid.scheme.local_error(source))
+        _check_compatible(
+            mismatch,
+            size + 100 * floor,
+            grid_error + grid.relative_error(mode) * size + floor,
+            "Zero is an eigenvalue, so the data's component along its eigenfunction must be zero",
+        )
+    source = source - kernel @ mismatches
+    # Iterating with a slightly shifted operator gains a factor of 20 a step off the kernel.
+    shift = gap / 21
+    factors, values = grid.factor(1, -shift), np.zeros(grid.size)
+    for _ in range(13):
+        values = factors.solve(source - shift * values, data)
+        values -= kernel @ (duals @ values)
+    return values
