@@ -38,6 +38,11 @@ class Curves:
         """Where each point lies in the graph's layout."""
         return self.graph.points_along(self.edges, self.fractions)
 
+    @cached_property
+    def finite(self) -> NDArray[np.bool_]:
+        """False for the segment that stands for the infinitely far end of a half-line."""
+        return ~(self.graph.half_lines[self.edges] & (self.fractions == 1))[1:]
+
     def sample(self, grid: Any, values: NDArray[Any]) -> NDArray[Any]:
         """Values on `grid`, at these points. The matrix is kept for the next frame."""
         if self._sampler[0] is not grid:

@@ -10,17 +10,14 @@ from .curves import DETAILED_EDGES, MOST_LIVE_EDGES, Curves, following, point_co
 from .scenes import Picture, Scene, Stage, scene_type
 from .values import Floats, Range, checked_range, part_of, range_of
 
+# A point every three pixels or so, and no more in all than a browser redraws smoothly.
+_POINTS_ACROSS, _BUDGET = 220, 4_500
+
 
 class Director:
-    """Keeps the sample points, their sampling matrix and the scene from frame to frame.
+    """Keeps the sample points, their sampling matrix and the scene from frame to frame."""
 
-    A live director draws a point every three pixels or so, and leaves out edges of a huge graph;
-    one for print draws every edge, more finely.
-    """
-
-    def __init__(self, *, live: bool) -> None:
-        self._live = live
-        self._across, self._budget = (220, 4_500) if live else (700, 60_000)
+    def __init__(self) -> None:
         self._drawn: tuple[object, ...] = (None, None, None)
         self._counts = np.zeros(0, dtype=np.intp)
         self._curves: Curves | None = None
@@ -55,12 +52,12 @@ class Director:
         if any(new is not old for new, old in zip(drawn, self._drawn, strict=True)):
             self._drawn, self._curves = drawn, None
             shares = kind.shares(graph)
-            self._counts = point_counts(graph, shares, across=self._across, budget=self._budget)
-            if self._live and graph.num_edges > MOST_LIVE_EDGES:
+            self._counts = point_counts(graph, shares, across=_POINTS_ACROSS, budget=_BUDGET)
+            if graph.num_edges > MOST_LIVE_EDGES:
                 self._counts = thinned(self._counts)
         counts = self._counts
-        if function is not None and not (self._live and graph.num_edges > DETAILED_EDGES):
-            counts = following(counts, function, budget=self._budget)
+        if function is not None and graph.num_edges <= DETAILED_EDGES:
+            counts = following(counts, function, budget=_BUDGET)
         if self._curves is None or (counts > self._curves.counts).any():
             # Within a run the points only grow finer, or frames would flicker between two sets.
             finest = counts if self._curves is None else np.maximum(counts, self._curves.counts)

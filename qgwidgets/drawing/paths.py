@@ -74,6 +74,21 @@ def zeros(points: Floats, values: Floats, joined: Mask) -> Floats:
     return found[np.sort(np.unique(np.round(found / spacing), axis=0, return_index=True)[1])]
 
 
+def drawable(joined: Mask, values: Floats, *, cyclic: bool) -> Mask:
+    """No line is drawn to a value that is not finite, nor across the jump of a phase."""
+    finite = np.isfinite(values)
+    joined = joined & finite[1:] & finite[:-1]
+    return joined & (np.abs(np.diff(values)) < np.pi) if cyclic else joined
+
+
+def midway(values: Floats, *, cyclic: bool) -> Floats:
+    """The value in the middle of each segment; a phase goes the short way round."""
+    if cyclic:
+        turns = np.exp(1j * values)
+        return np.angle(turns[1:] + turns[:-1])
+    return values[1:] / 2 + values[:-1] / 2
+
+
 def without_noise(values: Floats) -> Floats:
     """`values`, with 0 for each that is rounding noise or not finite."""
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)

@@ -25,14 +25,14 @@ def part_of(values: ArrayLike, part: str) -> Floats:
     return np.asarray(_PARTS[part](np.asarray(values)), dtype=float)  # type: ignore[operator]
 
 
-def range_of(values: ArrayLike) -> Range:
+def range_of(values: ArrayLike, *, or_else: Range = (-1.0, 1.0)) -> Range:
     """Round limits that hold zero and every finite value; symmetric if both signs count."""
     finite = np.asarray(values, dtype=float)
     finite = finite[np.isfinite(finite)]
     below, above = -finite.min(initial=0.0), finite.max(initial=0.0)
     largest = max(below, above)
     if largest < 1e-300:
-        return -1.0, 1.0
+        return or_else
     if min(below, above) > largest / 2:
         below = above = largest
     below, above = (_round_up(end) if end > NOISE * largest else 0.0 for end in (below, above))

@@ -22,4 +22,17 @@ def scene_type(view: str, graph: QuantumGraph) -> type[Scene]:
     return ColourScene if view == "height" and graph.layout.dimension == 3 else _SCENES[view]
 
 
-__all__ = ["LAYERS", "TEXTS", "VIEWS", "Layer", "Picture", "Scene", "Stage", "Texts", "scene_type"]
+__all__ = [
+    "LAYERS",
+    "TEXTS",
+    "VIEWS",
+    "ColourScene",
+    "EdgeScene",
+    "HeightScene",
+    "Layer",
+    "Picture",
+    "Scene",
+    "Stage",
+    "Texts",
+    "scene_type",
+]

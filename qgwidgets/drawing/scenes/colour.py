@@ -32,8 +32,11 @@ class ColourScene(Scene):
         return self.graph.layout.dimension == 3
 
     def draw(self, values: Floats) -> Picture:
-        joined, colours = self._joined(values), self.scale.colours
-        bins = self.scale.bins(values[1:] / 2 + values[:-1] / 2)
+        joined, colours = (
+            paths.drawable(self.curves.joined, values, cyclic=False),
+            self.scale.colours,
+        )
+        bins = self.scale.bins(paths.midway(values, cyclic=self.stage.part == "phase"))
 
         def strokes(chosen: paths.Mask, width: float) -> Layer:
             return Layer(paths.grouped(self.base, np.where(chosen, bins, -1), BINS), colours, width)
@@ -42,15 +45,10 @@ class ColourScene(Scene):
         if self.turns:
             picture["far"] = strokes(joined & self._far, _FAR_WIDTH * self._width)
         if self.stage.part in ("real", "imag") and not self.simplified:
-            dots = paths.discs(self.zeros(values), 0.42 * self._width + 1.2)
+            zeros = paths.zeros(self.base, values, joined & self.curves.finite)
+            dots = paths.discs(zeros, 0.42 * self._width + 1.2)
             picture["dots"] = Layer([dots], ["paper"], 1.0, [("ink", 1.0)])
         return picture
-
-    def zeros(self, values: Floats) -> Floats:
-        """The pixels of the isolated zeros; the far end of a half-line is not one."""
-        joined = self._joined(values)
-        at_infinity = self.graph.half_lines[self.curves.edges] & (self.curves.fractions == 1)
-        return paths.zeros(self.base, values, joined & ~at_infinity[1:])
 
     def _project(self) -> tuple[Floats, Floats, paths.Mask]:
         """Pixels of the curves and of the vertices, and which segments are on the far side."""

@@ -24,9 +24,11 @@ class HeightScene(Scene):
         floor = camera.project(corners)[:, :2]
         post = floor[np.argmin(floor[:, 0])]
         tops = np.concatenate([camera.project(everything)[:, :2], [post]])
-        offset, scale = self._fit(
-            np.concatenate([floor, *(tops + np.array([0, rise * end]) for end in (low, high))])
+        outline = np.concatenate(
+            [floor, *(tops + np.array([0, rise * end]) for end in (low, high))]
         )
+        offset, scale = self._fit(outline)
+        self.outline = offset + scale * outline
 
         def on_page(points: Floats) -> Floats:
             return offset + scale * camera.project(points)[..., :2]

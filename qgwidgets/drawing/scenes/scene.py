@@ -54,6 +54,7 @@ class Stage:
     camera: Camera
     limits: Range | None
     part: str = "real"
+    simplify: bool = True
 
 
 class Scene:
@@ -63,7 +64,7 @@ class Scene:
 
     def __init__(self, curves: Curves, stage: Stage) -> None:
         self.curves, self.stage, self.graph = curves, stage, curves.graph
-        self.simplified = self.graph.num_edges > DETAILED_EDGES
+        self.simplified = stage.simplify and self.graph.num_edges > DETAILED_EDGES
         left = MARGIN if stage.limits is None else GUTTER
         width, height = stage.size
         self.room = np.maximum([width - left - MARGIN, height - 2 * MARGIN], 10.0)
@@ -100,12 +101,7 @@ class Scene:
         return [self.base]
 
     def _joined(self, values: Floats) -> paths.Mask:
-        """No line is drawn to a value that is not finite, nor across the jump of a phase."""
-        finite = np.isfinite(values)
-        joined = self.curves.joined & finite[1:] & finite[:-1]
-        if self.stage.part == "phase":
-            joined &= np.abs(np.diff(values)) < np.pi
-        return joined
+        return paths.drawable(self.curves.joined, values, cyclic=self.stage.part == "phase")
 
     def _fit(self, outline: Floats) -> tuple[Floats, float]:
         """The offset and the magnification that make `outline` fill the room, then zoom it."""

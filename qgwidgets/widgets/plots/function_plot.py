@@ -60,7 +60,7 @@ class FunctionPlot(Frame):
         self.graph: QuantumGraph | None = None
         self.canvas = Canvas(self.scales)
         self.marks = self.canvas.marks
-        self._director = Director(live=True)
+        self._director = Director()
         self._next_title: str | None = None
         self._click_handlers: list[Callable[[int, float], object]] = []
         self.view = view

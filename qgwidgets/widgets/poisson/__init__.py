@@ -1,0 +1,5 @@
+"""The Poisson tab."""
+
+from .view import PoissonView
+
+__all__ = ["PoissonView"]

@@ -1,0 +1,211 @@
+"""The Poisson tab: type the data, and see the solution."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import SingularProblemError
+from ...core.formulas import Formula, parse_number
+from ...core.linear.poisson import solve_poisson
+from ...drawing.scenes import VIEWS
+from ...drawing.values import number_text
+from ..controls import Text, button, column, row, segmented, show, styled
+from ..messages import describe
+from ..panel import Panel
+from ..plots import FunctionPlot
+from ..state import State
+from .entries import Entries
+
+_EQUATION = (
+    "u″ − Vu = f on the edges;  Σ w u′ + αu = φ at each vertex, or u = φ if it is Dirichlet."
+)
+_PARTS = (
+    ("Re", "real", "The real part"),
+    ("Im", "imag", "The imaginary part"),
+    ("|u|", "abs", "The modulus"),
+)
+
+
+class PoissonView(Panel):
+    """Solves Δu = f with vertex data φ on a grid or graph; `solution` is the u on screen."""
+
+    tab = "poisson"
+    css = (Path(__file__).with_name("poisson.css"),)
+
+    def __init__(self, grid: Any = None, *, state: State | None = None) -> None:
+        super().__init__(grid, state=state)
+        self._solver = self.job("Solving the Poisson problem", follow=True)
+        self._build()
+        self._restore_settings()
+        self.watch(self._restore_settings, "loads")
+        self.watch(self._update, "grid")
+        self.watch(self._list_fields, "selected_edges", "selected_vertices")
+
+    @property
+    def solution(self) -> Any:
+        self.state.settle()
+        return self.plot.function
+
+    def _build(self) -> None:
+        state = self.state
+        self.plot = FunctionPlot(height=None, name="solution", state=state)
+        self.plot.observe(lambda change: state.remember("poisson", view=change.new), "view")
+        self.f = Entries(
+            state,
+            "f(x) on the edges",
+            "edge",
+            parse=Formula,
+            on_edit=self._edited,
+            tooltip="A formula in x, such as sin(x) or exp(-(x-2)^2); x = 0 at an edge's source",
+        )
+        self.phi = Entries(
+            state,
+            "φ at the vertices",
+            "vertex",
+            parse=parse_number,
+            on_edit=self._edited,
+            tooltip="A number: the flux out of the vertex, or the value at a Dirichlet vertex",
+        )
+        self.summary = Text("", "qg-hint", "qg-grow")
+        self.parts = segmented(state, _PARTS, lambda part: setattr(self.plot, "part", part))
+        self.remedy = button(
+            state,
+            "",
+            self._ground,
+            tooltip="With a Dirichlet vertex on every component, any data have a solution",
+        )
+        self.remedy.remove_class("qg-icon")
+        form = column(self.f, self.phi, classes=["qg-poisson-form"])
+        self.set_content(
+            Text(_EQUATION),
+            row(form, self.plot, classes=["qg-grow", "qg-fill", "qg-poisson-body"]),
+            row(self.summary, self.parts, styled(self.remedy, "qg-push")),
+        )
+
+    def _restore_settings(self) -> None:
+        saved = self.state.settings.get("poisson", {})
+        form = saved.get("form") or _form_of(saved) or _example(self.state.graph)
+        for entries, name in ((self.f, "f"), (self.phi, "phi")):
+            text, exceptions = form[name]
+            entries.restore(str(text), {int(i): str(own) for i, own in exceptions.items()})
+        if saved.get("view") in VIEWS:
+            self.plot.view = saved["view"]
+        self._update()
+
+    def _list_fields(self) -> None:
+        state = self.state
+        self.f.list_for(state.graph.num_edges, state.selected_edges)
+        self.phi.list_for(state.graph.num_vertices, state.selected_vertices)
+
+    def _data(self) -> dict[str, Any]:
+        """The arguments of `solve_poisson`, as plain data."""
+        graph = self.state.graph
+        numbers = {
+            text: parse_number(text) for text in {self.phi.text, *self.phi.exceptions.values()}
+        }
+        vertex_data = np.array([numbers[text] for text in self.phi.each(graph.num_vertices)])
+        # A solution decays along a half-line, and a lone vertex has no equation.
+        vertex_data[graph.targets[graph.half_lines]] = vertex_data[graph.degrees == 0] = 0
+        f = self.f.each(graph.num_edges) if self.f.exceptions else self.f.text
+        return {"f": f, "vertex_data": vertex_data.tolist()}
+
+    def _edited(self) -> None:
+        """Refuse, beside its field, a formula that has no finite value on the grid."""
+        if self.state.grid is not None:
+            self.state.grid.function(self._data()["f"])
+        self._solve()
+
+    def _update(self) -> None:
+        self._list_fields()
+        self._solve()
+
+    def _solve(self) -> None:
+        grid, data = self.state.grid, self._data()
+        form = {
+            name: [entries.text, {str(index): text for index, text in entries.exceptions.items()}]
+            for name, entries in (("f", self.f), ("phi", self.phi))
+        }
+        self.state.remember("poisson", **data, form=form)
+        if grid is None:
+            self._solver.cancel()
+            self._show_nothing("Draw an edge, or pick a template, to pose a problem on it.")
+        else:
+            self._solver.submit(lambda: _attempt(grid, data), self._show, self._show_failure)
+
+    def _show(self, outcome: Any) -> None:
+        if isinstance(outcome, SingularProblemError):
+            self._show_failure(outcome)
+            return
+        self.state.solution = outcome
+        is_complex = np.iscomplexobj(outcome.values)
+        if not is_complex:
+            self.parts.value = "real"
+        show(self.parts, is_complex)
+        show(self.remedy, False)
+        self.plot.show(outcome, title="Solution u")
+        self.summary.text = _summary(outcome)
+
+    def _show_failure(self, error: Exception) -> None:
+        self._show_nothing(describe(error))
+        if isinstance(error, SingularProblemError) and (vertices := _floating(self.state.graph)):
+            which = f"vertex {vertices[0]}" if len(vertices) == 1 else f"{len(vertices)} vertices"
+            self.remedy.description = f"Make {which} Dirichlet"
+            show(self.remedy)
+
+    def _show_nothing(self, reason: str) -> None:
+        self.state.solution = None
+        self.plot.show_graph(self.state.graph, reason)
+        self.summary.text = ""
+        show(self.parts, False)
+        show(self.remedy, False)
+
+    def _ground(self) -> None:
+        conditions = list(self.state.graph.conditions)
+        for vertex in _floating(self.state.graph):
+            conditions[vertex] = "dirichlet"
+        self.state.edit(self.state.graph.replace(robin=conditions))
+
+
+def _attempt(grid: Any, data: dict[str, Any]) -> Any:
+    """The solution, or the reason why there is none, which is an answer and not a fault."""
+    try:
+        return solve_poisson(grid, data["f"], vertex_data=data["vertex_data"])
+    except SingularProblemError as error:
+        return error
+
+
+def _floating(graph: Any) -> list[int]:
+    """The first vertex of each component that has only Kirchhoff vertices."""
+    held = graph.components[graph.dirichlet | (graph.robin != 0) | (graph.degrees == 0)]
+    labels, firsts = np.unique(graph.components, return_index=True)
+    return [int(vertex) for vertex in firsts[~np.isin(labels, held)]]
+
+
+def _example(graph: Any) -> dict[str, Any]:
+    """Data that have a solution: where a uniform load has none, a source and a sink."""
+    if not graph.is_compact:
+        return {"f": ["exp(-x)", {}], "phi": ["0", {}]}
+    if graph.has_potential or not _floating(graph):
+        return {"f": ["-1", {}], "phi": ["0", {}]}
+    ends = np.flatnonzero(graph.components == graph.components[graph.sources[0]])
+    return {"f": ["0", {}], "phi": ["0", {ends[0]: "-1", ends[-1]: "1"} if len(ends) > 1 else {}]}
+
+
+def _form_of(saved: dict[str, Any]) -> dict[str, Any] | None:
+    """The form for settings that hold only the arguments of `solve_poisson`."""
+    if "f" not in saved and "vertex_data" not in saved:
+        return None
+    given = {"f": saved.get("f", "0"), "phi": saved.get("vertex_data", "0")}
+    return {
+        name: ["0", dict(enumerate(value))] if isinstance(value, list) else [value, {}]
+        for name, value in given.items()
+    }
+
+
+def _summary(solution: Any) -> str:
+    facts = {"‖u‖": solution.norm(), "max |u|": solution.norm(np.inf)}
+    text = "  ·  ".join(f"{name} = {number_text(value, 6)}" for name, value in facts.items())
+    if _floating(solution.graph) and not solution.graph.has_potential:
+        text += "  ·  Any constant may be added; this solution has ∫u = 0."
+    return text

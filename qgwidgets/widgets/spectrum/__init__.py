@@ -1,0 +1,5 @@
+"""The Spectrum tab."""
+
+from .view import SpectrumView
+
+__all__ = ["SpectrumView"]

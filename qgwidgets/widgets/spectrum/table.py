@@ -1,0 +1,91 @@
+"""The eigenvalues in figures, with their multiplicities and errors."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import numpy as np
+import traitlets
+
+from ...core.linear.spectrum import Spectrum
+from ...drawing.values import number_text
+from .levels import Details, Levels
+
+_DIGITS = 9
+_TRUE = "|λ − exact λ|, with the exact value computed without a grid"
+_ESTIMATED = "An estimate of |λ − exact λ|, from a second grid"
+
+
+class EigenvalueTable(anywidget.AnyWidget):
+    """`chosen` is the highlighted row, which a click or an arrow key changes."""
+
+    _esm = Path(__file__).with_name("table.js").read_text(encoding="utf-8")
+
+    content: Any = traitlets.Dict().tag(sync=True)
+    chosen: Any = traitlets.Int(0).tag(sync=True)
+
+    def __init__(self) -> None:
+        super().__init__(content=_content([], None, ""))
+
+    def show(self, levels: Levels | None, details: Details | None = None) -> None:
+        """List the levels; until their `details` are known, the column of errors waits."""
+        if levels is None:
+            self.content = _content([], None, "")
+            return
+        values = levels.spectrum.eigenvalues
+        sizes = [len(group) for group in levels.groups]
+        copies = np.repeat(sizes if details is None else details.multiplicities, sizes)
+        rows = [
+            {
+                "cells": [
+                    str(i),
+                    text,
+                    f"×{copies[i]}" * int(copies[i] > 1),
+                    _error_text(details, i),
+                ],
+                "tooltip": _tooltip(float(values[i]), copies[i]),
+            }
+            for i, text in enumerate(eigenvalue_texts(levels.spectrum))
+        ]
+        content = _content(rows, details, continuum_text(levels.spectrum))
+        if details is None:
+            content["heading"] = self.content["heading"]
+        self.content = content
+
+
+def eigenvalue_texts(spectrum: Spectrum) -> list[str]:
+    """With the same number of decimals, so that they line up and rounding noise reads as zero."""
+    eigenvalues = spectrum.eigenvalues
+    power = math.floor(math.log10(np.abs(eigenvalues).max(initial=spectrum.grid.eigenvalue_scale)))
+    decimals = _DIGITS - 1 - power
+    rounded = [round(float(value), decimals) + 0.0 for value in eigenvalues]
+    if -3 <= power < 7:
+        return [f"{value:.{decimals}f}" for value in rounded]
+    return [f"{value:.6e}" if value else "0" for value in rounded]
+
+
+def continuum_text(spectrum: Spectrum) -> str:
+    edge = spectrum.grid.continuum_edge
+    return f"Continuous spectrum: λ ≤ {number_text(edge, 6)}" if math.isfinite(edge) else ""
+
+
+def _content(rows: list[dict[str, Any]], details: Details | None, note: str) -> dict[str, Any]:
+    estimated = details is not None and not details.are_true
+    heading = "error" if details is None else "est. error" if estimated else "true error"
+    explanation = "" if details is None else _ESTIMATED if estimated else _TRUE
+    return {"rows": rows, "heading": heading, "explanation": explanation, "note": note}
+
+
+def _error_text(details: Details | None, index: int) -> str:
+    if details is None:
+        return "…"
+    error = details.errors[index]
+    if not math.isfinite(error):
+        return "unknown"
+    return f"{error:.1e}".replace("e-0", "e-").replace("e+0", "e+") if error else "0"
+
+
+def _tooltip(value: float, copies: int) -> str:
+    wavenumber = f", k = {math.sqrt(-value):.12g}" if value < 0 else ""
+    return f"λ = {value!r}{wavenumber}; multiplicity {copies}"

@@ -1,0 +1,279 @@
+"""The Spectrum tab: eigenvalues, the chosen eigenfunction, and the exact sub-views."""
+
+import asyncio
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.limits import limits
+from ...core.linear.spectrum import Spectrum
+from ...drawing.continuity import on_layout
+from ...drawing.scenes import VIEWS
+from ..controls import Field, button, column, parse_integer, row, segmented, show, styled
+from ..panel import Panel
+from ..plots import FunctionPlot
+from ..runner import running_loop
+from ..state import State
+from .ladder import Ladder
+from .levels import Details, Levels, find_details, find_levels
+from .table import EigenvalueTable, continuum_text, eigenvalue_texts
+
+DEFAULT_COUNT = 8
+# Errors cost more than the spectrum, so they wait until a dragged slider rests this long.
+_REST_SECONDS = 0.35
+
+_PAGES = (
+    ("Eigenfunctions", "functions", "The eigenvalues, and the eigenfunction of the chosen one"),
+    ("Determinant", "determinant", "The secular determinant, whose zeros are the exact spectrum"),
+    ("Sweep", "sweep", "The spectrum against one edge's length or one vertex's α"),
+)
+# Loaded on first use, since the determinant needs sympy.
+_SUB_VIEWS = {
+    "determinant": (".exact_panel", "DeterminantPanel"),
+    "sweep": (".sweep_panel", "SweepPanel"),
+}
+
+
+class SpectrumView(Panel):
+    """The largest eigenvalues of a grid or graph, and their eigenfunctions.
+
+    `spectrum` and `eigenfunction` are what is on screen; set `index` to choose another.
+    """
+
+    tab = "spectrum"
+    css = (Path(__file__).with_name("spectrum.css"),)
+
+    def __init__(self, grid: Any = None, *, state: State | None = None) -> None:
+        super().__init__(grid, state=state)
+        self._levels: Levels | None = None
+        self._details: Details | None = None
+        self._asked: tuple[Any, int] = (None, 0)
+        self._opening = self.state.spectrum is None and self.state.eigen_index == 0
+        self._timer: asyncio.TimerHandle | None = None
+        self._solver = self.job("Computing the spectrum", follow=True)
+        self._checker = self.job("Finding the eigenvalues' errors")
+        self._build()
+        self.watch(self._restore_settings, "loads", always=True)
+        self.watch(self._update, "grid", "spectrum", always=True)
+        self.watch(self._draw, "eigen_index")
+        self.watch(self._tab_changed, "tab", always=True)
+        self._restore_settings()
+
+    @property
+    def spectrum(self) -> Spectrum | None:
+        self.state.settle()
+        return None if self._levels is None else self._levels.spectrum
+
+    @property
+    def eigenfunction(self) -> Any:
+        self.state.settle()
+        return self.state.eigenfunction
+
+    @property
+    def index(self) -> int:
+        return int(self.state.eigen_index)
+
+    @index.setter
+    def index(self, index: int) -> None:
+        self.state.eigen_index = range(len(self.table.content["rows"]))[index]
+
+    def close(self) -> None:
+        if getattr(self, "_timer", None) is not None:
+            self._timer.cancel()  # type: ignore[union-attr]
+        super().close()
+
+    def _build(self) -> None:
+        state = self.state
+        self.plot = FunctionPlot(height=None, name="eigenfunction", state=state)
+        self.plot.observe(lambda change: state.remember("spectrum", view=change.new), "view")
+        self.table = EigenvalueTable()
+        self.table.observe(state.guard(lambda change: self._choose(change.new)), "chosen")
+        self.ladder = Ladder(state, self._choose)
+        self.pages = segmented(state, _PAGES, self._turn_to)
+        self.count = Field(
+            state,
+            "Eigenvalues",
+            str(DEFAULT_COUNT),
+            self._set_count,
+            parse=_parse_count,
+            tooltip="How many eigenvalues to compute, from the largest down",
+        )
+        self.grow = button(
+            state,
+            "Grow branch",
+            self._grow_branch,
+            icon="code-branch",
+            tooltip="Follow the standing waves that start from this eigenfunction",
+        )
+        show(styled(self.grow, "qg-push"), not self.alone)
+        side = column(self.table, self.ladder, classes=["qg-spectrum-side"])
+        functions = row(side, self.plot, classes=["qg-grow", "qg-fill", "qg-spectrum-body"])
+        self._bar = row(self.pages, self.count, self.grow)
+        self._pages: dict[str, Any] = {"functions": functions}
+        self.set_content(self._bar, functions)
+
+    def _restore_settings(self) -> None:
+        """Settings may come from a file, so each is checked."""
+        saved = self.state.settings.get("spectrum", {})
+        count = saved.get("count", self.count.value)
+        if self._is_foreign(self.state.spectrum) and "count" not in saved:
+            count = len(self.state.spectrum.eigenvalues) or count
+        if isinstance(count, int) and 1 <= count <= limits.eigenpairs:
+            self.count.set_text(str(count))
+        if saved.get("view") in VIEWS:
+            self.plot.view = saved["view"]
+        self.state.remember("spectrum", count=self.count.value)
+        self._update()
+        if saved.get("page") in [page for _, page, _ in _PAGES]:
+            self.pages.value = saved["page"]
+
+    def _set_count(self, count: int) -> None:
+        self.state.remember("spectrum", count=count)
+        self._update()
+
+    def _choose(self, index: int) -> None:
+        self.state.eigen_index = index
+
+    def _grow_branch(self) -> None:
+        self.state.remember("bifurcations", grow=self.index)
+        self.state.tab = "bifurcations"
+
+    def _turn_to(self, page: str) -> None:
+        if page not in self._pages:
+            module, name = _SUB_VIEWS[page]
+            sub_view = getattr(import_module(module, __package__), name)(state=self.state)
+            self._pages[page] = styled(sub_view, "qg-grow")
+            self.set_content(self._bar, *self._pages.values())
+        for name, widget in self._pages.items():
+            show(widget, name == page)
+        self.state.remember("spectrum", page=page)
+        self._tab_changed()
+
+    def _tab_changed(self) -> None:
+        for name in self._pages.keys() & _SUB_VIEWS.keys():
+            self._pages[name].active = self.in_view and name == self.pages.value
+        self._draw()
+
+    def _is_foreign(self, spectrum: Spectrum | None) -> bool:
+        """Whether a file or a script has put a spectrum of the present problem into the state."""
+        mine = None if self._levels is None else self._levels.spectrum
+        return (
+            spectrum is not None and spectrum is not mine and self.state.is_current(spectrum.grid)
+        )
+
+    def _update(self) -> None:
+        state, grid, count = self.state, self.state.grid, self.count.value
+        if self._is_foreign(state.spectrum):
+            self._solver.cancel()
+            self._asked = (grid, count)
+            self._accept(Levels(state.spectrum, state.spectrum.groups))
+        elif grid is None:
+            self._solver.cancel()
+            self._show_nothing("Draw an edge, or pick a template, to see a spectrum.")
+        elif count == self._asked[1] and state.is_current(self._asked[0]):
+            if grid is not self._asked[0] and self._levels is not None:
+                self._asked = (grid, count)
+                self._accept(self._levels, self._details)
+        else:
+            self._asked = (grid, count)
+            self._solver.submit(
+                # The previous spectrum is read when the work starts, so it is the one on screen.
+                lambda: find_levels(grid, count, state.spectrum),
+                self._accept,
+                lambda _: self._show_nothing("No spectrum: the status line says why."),
+            )
+
+    def _accept(self, levels: Levels, details: Details | None = None) -> None:
+        state, spectrum = self.state, levels.spectrum
+        if spectrum.grid.graph is not state.graph and state.is_current(spectrum.grid):
+            levels = levels._replace(spectrum=on_layout(spectrum, state.grid))
+        self._levels, self._details = levels, details
+        index = min(state.eigen_index, max(len(spectrum.eigenvalues) - 1, 0))
+        if self._opening and index == 0:
+            index = _first_interesting(spectrum)
+        self._opening = False
+        if index == state.eigen_index:
+            self._draw()
+        with state.hold_trait_notifications():
+            state.spectrum, state.eigen_index = levels.spectrum, index
+
+    def _show_nothing(self, reason: str) -> None:
+        self._levels, self._details, self._asked = None, None, (self.state.grid, 0)
+        self._checker.cancel()
+        self.plot.show_graph(self.state.graph, reason)
+        self.table.show(None)
+        self.ladder.show(None)
+        self.grow.disabled = True
+
+    def _draw(self) -> None:
+        if self._levels is None or not self.in_view:
+            return
+        (spectrum, _, parities), index = self._levels, self.index
+        self.grow.disabled = not 0 <= index < len(spectrum.eigenvalues)
+        if self.grow.disabled:
+            self.plot.show_graph(spectrum.grid.graph, _why_none(spectrum))
+        else:
+            parity = parities[index] if parities else None
+            self.plot.show(spectrum.eigenfunctions[index], title=_title(spectrum, index, parity))
+        self.ladder.pointer.paced(self._draw_levels)
+        if self._details is None:
+            self._find_details_at_rest(self._levels)
+
+    def _draw_levels(self) -> None:
+        if self._levels is not None:
+            self.ladder.show(self._levels, self.index)
+            with self.table.hold_sync():
+                self.table.show(self._levels, self._details)
+                self.table.chosen = self.index
+
+    def _find_details_at_rest(self, levels: Levels) -> None:
+        def accept(details: Details) -> None:
+            if self._levels is levels:
+                self._details = details
+                self.ladder.pointer.paced(self._draw_levels)
+
+        def give_up(_: Exception) -> None:
+            sizes = tuple(len(group) for group in levels.groups)
+            accept(Details(np.full(sum(sizes), np.nan), False, sizes))
+
+        def start() -> None:
+            if self._levels is levels and self._details is None and levels.groups:
+                self._checker.submit(lambda: find_details(levels.spectrum), accept, give_up)
+
+        if self._timer is not None:
+            self._timer.cancel()
+        if (loop := running_loop()) is None:
+            start()
+        else:
+            self._timer = loop.call_later(_REST_SECONDS, self.state.guard(start))
+
+
+def _parse_count(text: str) -> int:
+    count = parse_integer(text)
+    limits.check("eigenpairs", count)
+    return count
+
+
+def _first_interesting(spectrum: Spectrum) -> int:
+    """A constant makes a dull first picture."""
+    if len(spectrum.eigenvalues) < 2:
+        return 0
+    values = spectrum.eigenfunctions[0].values
+    return int(np.ptp(values) < 1e-6 * np.abs(values).max())
+
+
+def _title(spectrum: Spectrum, index: int, parity: str | None) -> str:
+    value = float(eigenvalue_texts(spectrum)[index])
+    subscript = str(index).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+    return f"λ{subscript} = {value:.7g}".replace("-", "−") + (f" · {parity}" if parity else "")
+
+
+def _why_none(spectrum: Spectrum) -> str:
+    if len(spectrum.eigenvalues):
+        return "Choose an eigenvalue."
+    return (
+        f"No eigenvalue lies above the continuum. {continuum_text(spectrum)}. "
+        "A positive α at a vertex, or a negative potential, can bind a state."
+    )
