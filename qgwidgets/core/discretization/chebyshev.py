@@ -20,10 +20,6 @@ class ChebyshevScheme(Scheme):
     error_emphasis = 10.0
 
     @staticmethod
-    def half_line_stretch(counts: Array) -> Array:
-        return counts.astype(float) ** 2
-
-    @staticmethod
     def refined_counts(counts: Array) -> Array:
         return counts + counts // 2 + 4
 

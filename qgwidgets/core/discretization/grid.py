@@ -143,6 +143,11 @@ class Discretization(PaperMatrices):
         edges, fractions = np.broadcast_arrays(edges, np.clip(fractions, 0.0, 1.0))
         return self.scheme.interpolation(edges.ravel(), fractions.ravel())
 
+    def x_at(self, edges: Any, fractions: Any) -> Array:
+        """The coordinates of the points that `sampling_matrix` samples."""
+        edges = indices_below(edges, self.graph.num_edges, "edge")
+        return self.scheme.x_at(edges, np.clip(fractions, 0.0, 1.0))
+
     # Operators on extended values
 
     def factor(self, a: complex, b: Any) -> Factorization:

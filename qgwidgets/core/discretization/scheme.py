@@ -23,8 +23,9 @@ class EdgeSolver(Protocol):
 class Scheme(ABC):
     """Points ξ in [0, 1] on each edge, placed at x = span·ξ / (1 + stretch·(1 − ξ)).
 
-    A finite edge has no stretch. A half-line has so much that half its points lie within
-    `scale` of its vertex, and its far end recedes to infinity as the grid is refined.
+    A finite edge has no stretch. A half-line with n points has stretch n and span n·scale: half
+    its points lie within `scale` of its vertex, and its far end recedes as the grid is refined.
+    (A far end at infinity itself would amplify the interpolation error of Poisson data by x².)
     Edge ends are numbered with all sources first, then all targets.
     """
 
@@ -41,7 +42,7 @@ class Scheme(ABC):
         self.first, self.last = self.offsets[:-1], self.offsets[1:] - 1
         self.size, self.interior_size = int(self.offsets[-1]), int(counts.sum())
         infinite = np.isinf(lengths)
-        self.stretch = np.where(infinite, self.half_line_stretch(counts), 0.0)
+        self.stretch = np.where(infinite, counts, 0.0)
         self.spans = np.where(infinite, scale * self.stretch, lengths)
         self.is_mapped = bool(infinite.any())
 
@@ -65,17 +66,15 @@ class Scheme(ABC):
 
     def position(self, xi: Array) -> Array:
         """x from ξ, given at every extended point."""
-        x = self.per_point(self.spans) * xi
-        return x / (1 + self.per_point(self.stretch) * (1 - xi)) if self.is_mapped else x
+        return self.x_at(self.edge_of, xi) if self.is_mapped else self.per_point(self.spans) * xi
+
+    def x_at(self, edges: Array, xi: Array) -> Array:
+        return self.spans[edges] * xi / (1 + self.stretch[edges] * (1 - xi))
 
     def xi_at(self, edges: Array, x: Array) -> Array:
         stretch, span = self.stretch[edges], self.spans[edges]
         x = np.clip(x, 0, span)
         return x * (1 + stretch) / (span + stretch * x)
-
-    @staticmethod
-    @abstractmethod
-    def half_line_stretch(counts: Array) -> Array: ...
 
     @staticmethod
     @abstractmethod

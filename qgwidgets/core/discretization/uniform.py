@@ -16,10 +16,6 @@ class UniformScheme(Scheme):
     error_emphasis = 1.0
 
     @staticmethod
-    def half_line_stretch(counts: Array) -> Array:
-        return counts.astype(float)
-
-    @staticmethod
     def refined_counts(counts: Array) -> Array:
         return 2 * counts
 

@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -99,8 +99,7 @@ class Formula:
 def parse_number(value: object, *, allow_infinite: bool = False) -> float:
     """A real number from a number, or from a formula such as `2*pi`."""
     if isinstance(value, str):
-        infinite = value.strip().lower() in _INFINITY
-        value = math.inf if infinite else np.real_if_close(Formula(value, ())())[()]
+        value = _constant(value)
     if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
         raise InputError(f"A real number is needed, not {value}.")
     try:
@@ -110,6 +109,13 @@ def parse_number(value: object, *, allow_infinite: bool = False) -> float:
     if not (math.isfinite(number) or (allow_infinite and number == math.inf)):
         raise InputError(f"A finite number is needed, not {number}.")
     return number
+
+
+@lru_cache(maxsize=1024)
+def _constant(text: str) -> complex:
+    if text.strip().lower() in _INFINITY:
+        return math.inf
+    return np.real_if_close(Formula(text, ())()).item()
 
 
 def compile_expression(expression: Any, symbols: Sequence[Any]) -> Callable[..., Any]:

@@ -16,6 +16,11 @@ from .queries import GraphQueries
 class GraphGeometry(GraphQueries):
     _given_layout: Layout | None
 
+    @property
+    def has_layout(self) -> bool:
+        """Whether a layout was given, rather than left to the library."""
+        return self._given_layout is not None
+
     @cached_property
     def layout(self) -> Layout:
         """The layout that was given, or an automatic one."""
