@@ -98,7 +98,7 @@ class GraphFunction(NDArrayOperatorsMixin, Immutable, Plottable):
         return _integrate(self.grid, self.values.conj() * self._operand(other))
 
     def on(self, grid: "Discretization") -> "GraphFunction":
-        """Interpolated onto another grid with as many edges, stretching any whose length differs."""
+        """Interpolated onto a grid with as many edges, stretched where lengths differ."""
         if grid is self.grid:
             return self
         if grid == self.grid:

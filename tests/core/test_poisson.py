@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 
 import qgwidgets as qg
+from qgwidgets.core.errors import collect_warnings
 from tests.strategies import METHODS, multigraphs
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -82,12 +83,12 @@ def test_resonance_is_solved_or_refused(method, options, f, data, exact):
 
 
 @both_methods
-@pytest.mark.filterwarnings("ignore::qgwidgets.AccuracyWarning")
 @given(multigraphs(potentials=True))
 def test_a_solution_solves_the_papers_system(method, graph):
     grid = graph.discretize(method, 24)
-    wanted = grid.function("cos(x)")
-    wanted = grid.factor(1, -50).solve(wanted.values)
-    source = grid.function(grid.function("cos(x)").values + 50 * wanted)
-    u = qg.solve_poisson(grid, source)
-    assert np.allclose(grid.L_VC @ u.values, grid.P_0 @ source.values, atol=1e-6)
+    # Δ of a function that meets the vertex conditions is compatible even where Δ is singular.
+    cosine = np.cos(grid.x)
+    source = cosine + 50 * grid.factor(1, -50).solve(cosine)
+    with collect_warnings():
+        u = qg.solve_poisson(grid, source)
+    assert np.allclose(grid.L_VC @ u.values, grid.P_0 @ source, atol=1e-6)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # refined once; past the second, the paper's matrix is factored whole instead.
 _GROWTH_TO_REFINE, _GROWTH_TO_ABANDON = 1e2, 1e5
 _GROWTH_TO_NUDGE = 3e7
-_NUDGES = (2e-7, 7e-7, 5e-6)
+_NUDGES = (2e-7, 9e-7)
 
 
 class Factorization:
@@ -109,7 +109,7 @@ class Factorization:
         """The number of positive eigenvalues, for a > 0 and real b.
 
         Where an edge resonates or a pivot vanishes, the count is taken for b lowered by
-        2·10⁻⁷ of its size, so an eigenvalue that close to zero counts as not positive.
+        up to 10⁻⁶ of its size, so an eigenvalue that close to zero counts as not positive.
         """
         if self._c.dtype.kind == "c" or not np.real(self._a) > 0:
             raise InputError("Eigenvalues can be counted only for a > 0 and real b.")

@@ -40,7 +40,7 @@ def sample_positions(graph: QuantumGraph, scheme: Scheme, spec: Any) -> Array:
     if isinstance(spec, str):
         spec = Formula(spec, ("x", "y", "z", "r"))
         radius = np.linalg.norm(coordinates, axis=0)
-        coordinates = [*coordinates, np.zeros(scheme.size)][:3] + [radius]
+        coordinates = [*[*coordinates, np.zeros(scheme.size)][:3], radius]
     return _finite(scheme, _evaluate(spec, "The function", *coordinates), "The function")
 
 

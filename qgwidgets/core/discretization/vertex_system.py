@@ -11,8 +11,9 @@ from ..graph import QuantumGraph
 from ..values import Array
 
 _LARGEST_DENSE = 150
+_LARGEST_DENSE_FALLBACK = 1000
 _PIVOT_THRESHOLD = 0.01
-_LARGEST_PIVOT_GROWTH = 1e8
+_LARGEST_PIVOT_GROWTH = 1e9
 
 
 class VertexPattern:
@@ -95,14 +96,26 @@ class VertexSystem:
         if not self._matrix.shape[0]:
             return 0
         if self._is_dense:
-            factors, pivots, _ = lapack.dsytrf(self._matrix, lower=True)
-            single = pivots > 0  # Each 2×2 pivot has one eigenvalue of each sign.
-            return int((factors.diagonal()[single] > 0).sum() + (~single).sum() // 2)
+            return _dense_inertia(self._matrix)
+        try:
+            return self._sparse_inertia()
+        except np.linalg.LinAlgError:
+            if self._matrix.shape[0] > _LARGEST_DENSE_FALLBACK:
+                raise
+            return _dense_inertia(self._matrix.toarray())
+
+    def _sparse_inertia(self) -> int:
         factors = self.__dict__.get("_sparse_factors")
         if factors is None or not np.array_equal(factors.perm_r, factors.perm_c):
             factors = self._sparse_lu(0.0)
         pivots = factors.U.diagonal()
-        grew = np.abs(pivots).max() > _LARGEST_PIVOT_GROWTH * np.abs(self._matrix.data).max()
+        grew = np.abs(pivots).max() > _LARGEST_PIVOT_GROWTH * abs(self._matrix).sum(axis=0).max()
         if grew or not np.array_equal(factors.perm_r, factors.perm_c):
             raise np.linalg.LinAlgError("no stable symmetric factorization")
         return int((pivots > 0).sum())
+
+
+def _dense_inertia(matrix: Array) -> int:
+    factors, pivots, _ = lapack.dsytrf(matrix, lower=True)
+    single = pivots > 0  # Each 2×2 pivot has one eigenvalue of each sign.
+    return int((factors.diagonal()[single] > 0).sum() + (~single).sum() // 2)

@@ -33,13 +33,13 @@ def solve_poisson(grid: Discretization, f: Any = 0, *, vertex_data: Any = None) 
         values = _solve_up_to_constants(grid, source, data, floating)
     else:
         values = grid.factor(1, 0).solve(source, data)
-    if grid.relative_error(values) > grid.UNRESOLVED:
-        warn("The grid is too coarse for the solution. Use a larger n.")
     if grid.far_fraction(values) > _NOT_DECAYED:
         warn(
             "The solution has not decayed along a half-line: either no decaying solution exists "
             "for these data, or half_line_scale is too small."
         )
+    elif grid.relative_error(values) > grid.UNRESOLVED:
+        warn("The grid is too coarse for the solution. Use a larger n.")
     return GraphFunction(grid, values)
 
 

@@ -18,6 +18,7 @@ from .eigensolver import Eigenpairs, count_margin, counter, eigenpairs
 
 _NOT_DECAYED = 1e-2
 _MOST_NEIGHBOURS = 60
+_LARGEST_RESAMPLED = 50_000
 
 
 class Spectrum(Immutable, Plottable):
@@ -190,21 +191,23 @@ def _warn_if_unresolved(spectrum: Spectrum) -> None:
             f"The grid is too coarse for {len(rough)} of the {len(functions)} eigenfunctions, "
             f"from number {rough[0]} (λ ≈ {spectrum.eigenvalues[rough[0]]:.4g}). Use a larger n."
         )
-    elif _skips_a_narrow_well(spectrum):
+    elif _misses_potential(spectrum):
         warn("The grid is too coarse for the potential, so eigenvalues may be off. Use a larger n.")
     if any(grid.far_fraction(f.values) > _NOT_DECAYED for f in functions):
         warn("An eigenfunction has not decayed along a half-line. Use a larger half_line_scale.")
 
 
-def _skips_a_narrow_well(spectrum: Spectrum) -> bool:
-    """Whether the potential's roughness, felt by an eigenfunction, rivals the eigenvalue."""
+def _misses_potential(spectrum: Spectrum) -> bool:
+    """Whether sampling V more densely would move the first or the last eigenvalue."""
     grid = spectrum.grid
-    if not grid.graph.has_potential:
+    if not (grid.graph.has_potential and len(spectrum)) or grid.size > _LARGEST_RESAMPLED:
         return False
-    roughness = grid.quadrature * grid.scheme.local_error(grid.potential)
-    roughness[grid.graph.half_lines[grid.edge_of]] = 0
-    return any(
-        roughness @ f.values**2 > grid.UNRESOLVED * (abs(value) + grid.eigenvalue_scale)
-        and grid.relative_error(grid.potential) > grid.UNRESOLVED
-        for value, f in zip(spectrum.eigenvalues, spectrum.eigenfunctions, strict=True)
-    )
+    dense = grid.graph.discretize("uniform", 7 * grid.counts, half_line_scale=grid.scale)
+    for end in (0, -1):
+        f = spectrum.eigenfunctions[end]
+        density = dense.quadrature * f.on(dense).values ** 2
+        shift = density @ dense.potential - grid.quadrature @ (grid.potential * f.values**2)
+        size = abs(spectrum.eigenvalues[end]) + density @ np.abs(dense.potential)
+        if abs(shift) > grid.UNRESOLVED * size + 1e-6 * grid.eigenvalue_scale:
+            return True
+    return False
