@@ -1,0 +1,110 @@
+"""Turn all that a symmetry must respect into integer colours.
+
+Colours sit on vertices and on darts. Dart 2e is edge e seen from its source, and dart 2e + 1 is
+the same edge seen from its target, so that flipping a loop exchanges two darts.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..graph import QuantumGraph
+
+SAME_DATA = 1e-11  # lengths, weights and α this close, relatively, differ by rounding only
+_PROJECTIONS = 4
+
+
+def mix(colours: np.ndarray) -> np.ndarray:
+    """Scramble 64-bit integers (SplitMix64), so that a sum of them identifies a multiset."""
+    z = colours.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+def combine(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
+    """One colour for each tuple of colours."""
+    colours = mix(first)
+    for other in others:
+        colours = mix(colours + other.astype(np.uint64))
+    return colours
+
+
+def classes(numbers: np.ndarray, tolerance: float) -> np.ndarray:
+    """Label numbers so that close ones share a label; rounding would part close neighbours."""
+    if not numbers.size:
+        return np.zeros(0, dtype=np.intp)
+    order = np.argsort(numbers)
+    ascending = numbers[order]
+    gaps = np.diff(ascending, prepend=-np.inf)
+    starts = gaps > tolerance
+    threshold = tolerance
+    while True:
+        labels = np.cumsum(starts) - 1
+        too_far = ascending - ascending[starts][labels] > 4 * tolerance
+        if not too_far.any():
+            return labels[np.argsort(order)]
+        # A long chain of small gaps is not one value: cut it at its widest gaps.
+        threshold /= 2
+        starts |= np.isin(labels, labels[too_far]) & (gaps > threshold)
+
+
+def vertex_colours(graph: QuantumGraph) -> np.ndarray:
+    return combine(graph.dirichlet, *_magnitude_and_sign(graph.robin))
+
+
+def dart_colours(graph: QuantumGraph) -> np.ndarray:
+    """Colours for lengths and weights; a half-line also has a direction."""
+    lengths = np.where(graph.half_lines, 0, graph.lengths)
+    edges = combine(*_magnitude_and_sign(lengths), *_magnitude_and_sign(graph.weights))
+    return combine(np.repeat(edges, 2), np.outer(graph.half_lines, [0, 1]).ravel())
+
+
+def grid_colours(grid: Discretization) -> np.ndarray:
+    """Dart colours for the number of points and the stretch of each half-line."""
+    stretch = np.where(grid.graph.half_lines, grid.x[grid.offsets[:-1] + 1], 0)
+    return np.repeat(combine(np.asarray(grid.counts), *_magnitude_and_sign(stretch)), 2)
+
+
+def potential_colours(grid: Discretization) -> np.ndarray:
+    values = np.array(grid.potential, dtype=float)
+    values[grid.offsets[:-1]] = values[grid.offsets[1:] - 1] = 0  # these may lie off the edge
+    return profile_colours([profiles(grid, values / (10 * SAME_DATA * peak(values)))])[0]
+
+
+def profiles(grid: Discretization, values: np.ndarray) -> np.ndarray:
+    """A few numbers per dart that tell functions apart: random projections along the dart.
+
+    They are linear in `values`, and of the size of its root mean square on the edge.
+    """
+    sizes = np.diff(grid.offsets)
+    forward = np.arange(grid.size) - grid.offsets[grid.edge_of]
+    backward = sizes[grid.edge_of] - 1 - forward
+    result = np.empty((_PROJECTIONS, len(sizes), 2))
+    for row, weights in enumerate(_projection_weights(sizes.max())):
+        for side, steps in enumerate((forward, backward)):
+            result[row, :, side] = np.add.reduceat(values * weights[steps], grid.offsets[:-1])
+    return (result / np.sqrt(sizes)[:, None]).reshape(_PROJECTIONS, -1)
+
+
+def profile_colours(tables: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """Dart colours for tables of profiles in units of their tolerance, comparable across tables."""
+    joined = np.hstack(tables)
+    labels = (classes(row, 1.0) for row in joined)
+    return np.split(combine(np.zeros(joined.shape[1], dtype=np.uint64), *labels), len(tables))
+
+
+def peak(values: np.ndarray) -> float:
+    """The largest modulus, or 1 for the zero function."""
+    return float(np.abs(values).max(initial=0)) or 1.0
+
+
+def _projection_weights(count: int) -> np.ndarray:
+    bits = mix(np.arange(count * _PROJECTIONS)).reshape(count, _PROJECTIONS).T
+    return bits / 2.0**63 - 1
+
+
+def _magnitude_and_sign(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    magnitudes = np.log(np.where(numbers == 0, 1, np.abs(numbers)))
+    return classes(magnitudes, SAME_DATA), (np.sign(numbers) + 1).astype(np.intp)

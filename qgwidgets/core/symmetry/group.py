@@ -1,0 +1,208 @@
+"""The symmetry group of a graph, and the subgroups that fix given functions."""
+
+import math
+from functools import cached_property, reduce
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..discretization import Discretization
+from ..errors import InputError, warn
+from ..function import GraphFunction
+from ..graph import QuantumGraph
+from . import colours
+from .axial import axial_directions
+from .multigraph import Multigraph
+from .orbits import fixed_basis
+from .representation import Representation, orthonormalize
+from .search import merge_orbits
+from .symmetry import Symmetry, act
+
+Values = np.ndarray | GraphFunction
+
+_POTENTIAL_SAMPLES = 96
+
+
+def symmetries(
+    domain: QuantumGraph | Discretization, *, sign_flip: bool = False
+) -> "SymmetryGroup":
+    """The maps of a graph onto itself that keep lengths, weights, conditions and potentials.
+
+    Flips of loops and exchanges of parallel edges count; the layout plays no part. Given a grid,
+    only the symmetries that map its points to its points are kept, and the group can act on
+    functions. `sign_flip` adds ψ → −ψ, which is a symmetry of every odd equation.
+    """
+    if not isinstance(domain, QuantumGraph | Discretization):
+        raise InputError(f"Expected a graph or a grid, not {type(domain).__name__}.")
+    grid = domain if isinstance(domain, Discretization) else None
+    graph = domain.graph if isinstance(domain, Discretization) else domain
+    darts = colours.dart_colours(graph)
+    if grid is not None:
+        darts = colours.combine(darts, colours.grid_colours(grid))
+    if graph.has_potential:
+        samples = graph.discretize("chebyshev", _POTENTIAL_SAMPLES) if grid is None else grid
+        darts = colours.combine(darts, colours.potential_colours(samples))
+    return SymmetryGroup(graph, grid, sign_flip, darts, np.zeros((0, len(darts))))
+
+
+class SymmetryGroup:
+    """A group of symmetries, held as generators. Make one with `qg.symmetries`.
+
+    Its methods take real functions, or their values with shape (size,) or (size, k).
+    """
+
+    def __init__(
+        self,
+        graph: QuantumGraph,
+        grid: Discretization | None,
+        sign_flip: bool,
+        darts: np.ndarray,
+        fixed_profiles: np.ndarray,
+    ) -> None:
+        self.graph = graph
+        self._optional_grid = grid
+        self._signs = (1, -1) if sign_flip else (1,)
+        self._darts = darts
+        self._fixed_profiles = fixed_profiles
+
+    @property
+    def generators(self) -> tuple[Symmetry, ...]:
+        """Symmetries of which every other is a product."""
+        return self._search[0]
+
+    @property
+    def order(self) -> int:
+        """The number of symmetries; a lower bound if the search is not `complete`."""
+        return self._search[1]
+
+    @property
+    def complete(self) -> bool:
+        """False if the search ran out of its budget, and the generators give only a subgroup."""
+        return self._search[2]
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether the identity is the only symmetry."""
+        return not self.generators
+
+    @property
+    def vertex_orbits(self) -> np.ndarray:
+        """A label per vertex, shared by those that are mirror images."""
+        images = (symmetry.vertices for symmetry in self.generators)
+        return reduce(merge_orbits, images, np.arange(self.graph.num_vertices))
+
+    @property
+    def edge_orbits(self) -> np.ndarray:
+        """A label per edge, shared by those that are mirror images."""
+        images = (symmetry.edges for symmetry in self.generators)
+        return reduce(merge_orbits, images, np.arange(self.graph.num_edges))
+
+    def act(self, symmetry: Symmetry, values: Values) -> np.ndarray:
+        """The values of g·u."""
+        return act(symmetry, self._grid, self._array(values))
+
+    def fixing(self, *functions: Values, tolerance: float = 1e-6) -> "SymmetryGroup":
+        """The subgroup with g·u = u for each function, to `tolerance` times its peak."""
+        tables = [self._profiles([u], tolerance)[0] for u in functions]
+        fixed = np.vstack([self._fixed_profiles, *tables])
+        return SymmetryGroup(self.graph, self._grid, -1 in self._signs, self._darts, fixed)
+
+    def carrying(self, a: Values, b: Values, *, tolerance: float = 1e-6) -> Symmetry | None:
+        """A symmetry with g·a = b, to `tolerance` times their peak, or None."""
+        tables = (np.vstack([self._fixed_profiles, t]) for t in self._profiles([a, b], tolerance))
+        before, after = tables
+        found = (self._map(before, after, sign) for sign in self._signs)
+        return next((symmetry for symmetry in found if symmetry is not None), None)
+
+    def mirror_images(self, a: Values, b: Values, *, tolerance: float = 1e-6) -> bool:
+        """Whether some symmetry carries `a` to `b`."""
+        return self.carrying(a, b, tolerance=tolerance) is not None
+
+    def project(self, values: Values) -> np.ndarray:
+        """The mean of g·u over the group: the orthogonal projection on the fixed functions."""
+        array = values.values if isinstance(values, GraphFunction) else values
+        if self.is_trivial:
+            return np.array(array)
+        basis, transposed = self._fixed_basis
+        return basis @ (transposed @ array)
+
+    def fixed_part(self, kernel: np.ndarray) -> np.ndarray:
+        """An orthonormal basis of the fixed functions in an invariant span of columns."""
+        basis = orthonormalize(self._grid, self._columns(kernel))
+        overlaps, axes = np.linalg.eigh((basis.T * self._grid.quadrature) @ self.project(basis))
+        return self.project(basis @ axes[:, overlaps > 0.5])
+
+    def axial_directions(self, kernel: np.ndarray) -> list[np.ndarray]:
+        """Unit functions v in the span of `kernel` whose symmetries fix only the line of v.
+
+        There is one for each family of such lines. For a large group some may be missing.
+        """
+        columns = self._columns(kernel)
+        if not columns.shape[1]:
+            return []
+        return axial_directions(Representation(self._grid, self.generators, columns))
+
+    def __repr__(self) -> str:
+        order = f"{self.order:,}" if self.order < 10**9 else f"10^{math.log10(self.order):.1f}"
+        bound = "" if self.complete else "at least "
+        return f"<SymmetryGroup of order {bound}{order}, generators: {len(self.generators)}>"
+
+    @cached_property
+    def _search(self) -> tuple[tuple[Symmetry, ...], int, bool]:
+        fixed = self._fixed_profiles
+        generators, order, complete = self._multigraphs(fixed)[0].generators()
+        if -1 in self._signs and (flip := self._map(fixed, fixed, -1)) is not None:
+            generators, order = [*generators, flip], 2 * order
+        if not complete:
+            warn("The search for symmetries was cut short on this graph, so only some are used.")
+        return tuple(generators), order, complete
+
+    @cached_property
+    def _fixed_basis(self) -> tuple[csr_array, csr_array]:
+        basis = fixed_basis(self._grid, self.generators)
+        return basis, basis.T.tocsr()
+
+    @property
+    def _grid(self) -> Discretization:
+        if self._optional_grid is None:
+            raise InputError("To act on functions, ask for the symmetries of their grid.")
+        return self._optional_grid
+
+    def _map(self, before: np.ndarray, after: np.ndarray, sign: int) -> Symmetry | None:
+        # Sorting is cheap, and tells most unlike functions apart.
+        if np.abs(np.sort(sign * before) - np.sort(after)).max(initial=0) > 4:
+            return None
+        left, right = self._multigraphs(sign * before, after)
+        return left.map_onto(right, sign)
+
+    def _multigraphs(self, *tables: np.ndarray) -> list[Multigraph]:
+        tails = np.column_stack([self.graph.sources, self.graph.targets]).ravel().astype(np.int64)
+        vertices = colours.vertex_colours(self.graph)
+        return [
+            Multigraph(tails, vertices, colours.combine(self._darts, marks))
+            for marks in colours.profile_colours(tables)
+        ]
+
+    def _profiles(self, functions: list[Values], tolerance: float) -> list[np.ndarray]:
+        """A table for each of `functions`, in units of the tolerance."""
+        if not 0 < tolerance < math.inf:
+            raise InputError(f"The tolerance must be a positive number, not {tolerance!r}.")
+        arrays = [self._columns(function).T for function in functions]
+        if len({len(array) for array in arrays}) > 1:
+            raise InputError("Both sides must hold the same number of functions.")
+        units = np.array([[tolerance * colours.peak(same)] for same in np.stack(arrays, axis=1)])
+        return [np.vstack([colours.profiles(self._grid, u) for u in a / units]) for a in arrays]
+
+    def _columns(self, function: Values) -> np.ndarray:
+        array = self._array(function)
+        if np.iscomplexobj(array) or not np.isfinite(array).all():
+            raise InputError("Symmetries are compared on real, finite functions only.")
+        return array[:, None] if array.ndim == 1 else array
+
+    def _array(self, function: Values) -> np.ndarray:
+        array = function.values if isinstance(function, GraphFunction) else np.asarray(function)
+        if array.ndim not in (1, 2) or len(array) != self._grid.size:
+            raise InputError(
+                f"Expected values on a grid of {self._grid.size} points, not shape {array.shape}."
+            )
+        return array

@@ -1,0 +1,71 @@
+"""How a group acts on a small space of functions, such as an eigenspace or a kernel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import InputError
+from .symmetry import Symmetry, act
+
+_LISTED = 500  # elements; the image of a larger group is sampled
+_LISTED_ENTRIES = 2_000_000
+CLOSE = 1e-4  # between matrices whose entries are at most 1
+
+
+class Representation:
+    """The orthogonal matrices by which symmetries act on the span of some functions.
+
+    `matrices` lists the group's whole image if `is_whole`, and else a sample, short words first.
+    """
+
+    def __init__(
+        self, grid: Discretization, generators: Sequence[Symmetry], functions: np.ndarray
+    ) -> None:
+        self.basis = orthonormalize(grid, functions)
+        self.dimension = self.basis.shape[1]
+        self.probe = np.random.default_rng(0).standard_normal(self.dimension)
+        dual = self.basis.T * grid.quadrature
+        identity = np.eye(self.dimension)
+        images = (dual @ act(symmetry, grid, self.basis) for symmetry in generators)
+        # A part of an eigenspace need not be mapped to itself; such symmetries are left out.
+        kept = [m for m in images if np.abs(m.T @ m - identity).max() < CLOSE]
+        limit = max(min(_LISTED, _LISTED_ENTRIES // self.dimension**2), 2)
+        listed, self.is_whole = self._short_words(kept, limit)
+        self.matrices = np.array(listed if self.is_whole else listed + _conjugates(listed, kept))
+
+    def _short_words(
+        self, generators: list[np.ndarray], limit: int
+    ) -> tuple[list[np.ndarray], bool]:
+        words = [np.eye(self.dimension)]
+        images = np.empty((limit + len(generators), self.dimension))
+        images[0] = self.probe
+        for word in words:
+            for generator in generators:
+                image = generator @ (word @ self.probe)
+                if np.abs(images[: len(words)] - image).max(axis=1).min() > CLOSE:
+                    images[len(words)] = image
+                    words.append(generator @ word)
+            if len(words) >= limit:
+                return words, False
+        return words, True
+
+
+def orthonormalize(grid: Discretization, functions: np.ndarray) -> np.ndarray:
+    """The orthonormal basis nearest to the columns of `functions`: U (UᵀWU)^(−1/2)."""
+    scales, axes = np.linalg.eigh((functions.T * grid.quadrature) @ functions)
+    if len(scales) and not scales[0] > 1e-14 * scales[-1]:
+        raise InputError("The functions must be linearly independent.")
+    return functions @ (axes / np.sqrt(scales)) @ axes.T
+
+
+def _conjugates(words: list[np.ndarray], generators: list[np.ndarray]) -> list[np.ndarray]:
+    """Random conjugates of short words: unlike random elements, they fix large subspaces."""
+    random = np.random.default_rng(0)
+    short = words[1 : 1 + len(generators) * (len(generators) + 1)]
+    element, result = words[0], []
+    for index in range(len(words)):
+        for pick in random.integers(len(words), size=3):
+            element = words[pick] @ element
+        result.append(element @ short[index % len(short)] @ element.T)
+    return result
