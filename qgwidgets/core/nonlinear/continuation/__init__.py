@@ -1,0 +1,1 @@
+"""Pseudo-arclength continuation: stepping, special points, and the start of new branches."""

@@ -1,0 +1,94 @@
+"""Find every special point between two neighbouring points of a curve.
+
+Three things give one away: the Morse index changes, the frequency turns back, or eigenvalues
+head through 0 in such a way that the index might not show it. The step is then cut down until
+each lies in a short bracket, whose ends keep away from the singular point itself.
+"""
+
+import numpy as np
+
+from ...errors import ConvergenceError
+from ..jacobian import coefficient, count_above
+from .curve import Curve, Node
+from .geometry import Arc
+from .location import Event, NotSmooth, locate, turns_back
+
+_HALF_BRACKET = 0.004  # natural length; over twice this, a cubic is exact to about 1e-11
+_SHORTEST_BRACKET = 1e-4
+MAX_BEND = 10.0  # degrees between a segment and the curve at its ends, in the natural metric
+
+
+def between(curve: Curve, a: Node, b: Node) -> list[Node | Event]:
+    """The events from `a` to `b` in order, with the nodes that were computed to isolate them.
+
+    It raises ConvergenceError if the two turn out not to lie on one smooth curve.
+    """
+    jump, turning = index_jump(a, b), turns_back(a, b)
+    if not (jump or turning or _eigenvalues_meet_zero(a, b)):
+        return []
+    arc = a.arc_to(b)
+    if arc.length <= 2.5 * _HALF_BRACKET:
+        try:
+            return list(locate(a, b, jump))
+        except NotSmooth:
+            if arc.length < _SHORTEST_BRACKET:
+                raise ConvergenceError("The step jumped to a neighbouring branch.") from None
+    half = min(_HALF_BRACKET / arc.length, 0.1)
+    if turning or jump:
+        centre = arc.turning_place() if turning else _first_change(curve, a, arc, half / 3)
+        cuts = [s for s in (centre - half, centre + half) if half / 4 < s < 1 - half / 4]
+    else:
+        cuts = [0.5]
+    nodes = [a, *(curve.node(arc(s), arc.velocity(s), a if s < 0.5 else b, sweeps=2) for s in cuts)]
+    found: list[Node | Event] = []
+    for left, right in zip(nodes, [*nodes[1:], b], strict=True):
+        if bend(left, right) > 1.5 * MAX_BEND:
+            raise ConvergenceError("The step jumped to a neighbouring branch.")
+        found += [*between(curve, left, right), right]
+    return found[:-1]
+
+
+def bend(a: Node, b: Node) -> float:
+    chord = b.state - a.state
+    return max(a.metric.angle(a.tangent, chord), a.metric.angle(chord, b.tangent))
+
+
+def index_jump(a: Node, b: Node) -> int:
+    """The net number of eigenvalues that pass from clearly negative to clearly positive."""
+    sure = b.count - a.count
+    if not sure:
+        return 0
+    doubtful = b.count_with_doubtful - a.count_with_doubtful
+    return min(sure, doubtful, key=abs) if sure * doubtful > 0 else 0
+
+
+def is_nearly_singular(node: Node, step: float) -> bool:
+    """Whether a special point is so close that the node's tangent would be unreliable."""
+    moving = np.abs(node.rates) * step > 100 * node.scales.rounding
+    close = np.abs(node.modes.values) < min(0.03 * step, 5e-4) * np.abs(node.rates)
+    return bool((moving & close).any())
+
+
+def _eigenvalues_meet_zero(a: Node, b: Node) -> bool:
+    """Whether both ends foresee a crossing, or either foresees one in each direction."""
+    chord = b.state - a.state
+    ahead = _foreseen(a, a.metric.norm(chord))
+    behind = _foreseen(b, -b.metric.norm(chord))
+    return len(ahead | behind) == 2 or bool(ahead & behind)
+
+
+def _foreseen(node: Node, distance: float) -> set[bool]:
+    """The directions (True for up) in which eigenvalues would cross 0 at their present rates."""
+    now, level = node.modes.values, node.scales.rounding
+    then = now + 1.2 * distance * node.rates
+    crossing = (now * then < 0) & (np.abs(now) > level) & (np.abs(then) > level)
+    return set((node.rates[crossing] > 0).tolist())
+
+
+def _first_change(curve: Curve, a: Node, arc: Arc, precision: float) -> float:
+    low, high = 0.0, 1.0
+    while high - low > precision:
+        middle = (low + high) / 2
+        count = count_above(curve.grid, coefficient(curve.nls, arc(middle)), a.scales.rounding)
+        low, high = (middle, high) if count == a.count else (low, middle)
+    return (low + high) / 2

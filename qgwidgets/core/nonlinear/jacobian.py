@@ -1,0 +1,99 @@
+"""The linearized equation L₊ = Δ + Λ + f′(ψ), and the scales on which it is judged."""
+
+import weakref
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import SingularProblemError
+from ..values import Array
+
+if TYPE_CHECKING:
+    from .nls import NLS
+
+EPSILON = float(np.finfo(float).eps)
+_POINT_DATA: dict[int, tuple[Array, Array]] = {}
+
+
+class Scales(NamedTuple):
+    """What counts as large and small for one wave; all but `mass` are frequencies."""
+
+    mass: float
+    strength: float  # how far the nonlinearity moves the eigenvalues
+    spacing: float  # the distance between eigenvalues that the wave's width suggests
+    rounding: float  # an eigenvalue of L₊ below this has no trustworthy sign
+
+    @property
+    def frequency(self) -> float:
+        """The change of Λ over which the wave changes noticeably."""
+        return self.strength + self.spacing
+
+
+def scales_of(nls: "NLS", u: Array, frequency: float) -> Scales:
+    squares = u * u
+    density = nls.grid.quadrature * squares
+    mass = float(density.sum())
+    density /= mass
+    linear = np.nan_to_num(nls.nonlinearity.slope_at_zero)
+    shifts = np.abs(nls.nonlinearity.derivative(u) - linear)
+    shifts += np.abs(nls.nonlinearity.ratio(u) - linear)
+    strength = float(density @ shifts) / 2
+    weights, stiffness = _point_data(nls.grid)
+    width = mass / float(density @ (squares * weights))
+    spacing = 3 / width**2
+    noise = 50 * EPSILON * (float(density @ stiffness) + abs(frequency))
+    return Scales(mass, strength, spacing, 1e-9 * (strength + spacing) + noise)
+
+
+def _point_data(grid: Discretization) -> tuple[Array, Array]:
+    """At each point its edge's weight, and 4/h², the size of the terms that cancel in Δu."""
+    if (known := _POINT_DATA.get(id(grid))) is None:
+        with np.errstate(invalid="ignore"):
+            gaps = np.abs(np.diff(grid.x, append=0.0))
+        gaps[grid.offsets[1:] - 1] = gaps[grid.offsets[1:] - 2]
+        known = _POINT_DATA[id(grid)] = grid.graph.weights[grid.edge_of], np.nan_to_num(4 / gaps**2)
+        weakref.finalize(grid, _POINT_DATA.pop, id(grid), None)
+    return known
+
+
+class Jacobian:
+    """Δ + diag(b), factored.
+
+    With `damping` ε it is inverted as Re (L + iε)⁻¹ = L/(L² + ε²), which leaves alone the modes
+    whose eigenvalue is far below ε instead of dividing rounding errors by it.
+    """
+
+    def __init__(self, grid: Discretization, b: Array, *, damping: float = 0.0) -> None:
+        self.b, self.damping = b, damping
+        try:
+            self._operator = grid.factor(1.0, b + 1j * damping if damping else b)
+        except SingularProblemError:
+            self.b = b - 1e-10 * (np.abs(b).max() or 1.0)
+            self._operator = grid.factor(1.0, self.b)
+
+    def solve(self, rhs: Array) -> Array:
+        return self._operator.solve(rhs).real
+
+    def solve_with_excess(self, rhs: Array, *, interior: bool = False) -> tuple[Array, Array]:
+        """The solution y, and L·y − rhs, which only damping makes nonzero."""
+        y = self._operator.solve_interior(rhs) if interior else self._operator.solve(rhs)
+        return (y.real, self.damping * y.imag) if self.damping else (y, np.zeros(y.shape[1:]))
+
+    def count_positive(self) -> int:
+        return int(self._operator.count_positive())
+
+
+def count_above(grid: Discretization, b: Array, level: float) -> int:
+    """The number of eigenvalues of Δ + diag(b) above `level`."""
+    return Jacobian(grid, b - level).count_positive()
+
+
+def coefficient(nls: "NLS", state: Array) -> Array:
+    """b = Λ + f′(u) for a state, which is the values u followed by Λ."""
+    return state[-1] + nls.nonlinearity.derivative(state[:-1])
+
+
+def coefficient_rate(nls: "NLS", state: Array, direction: Array) -> Array:
+    """The derivative of b as the state moves in `direction`."""
+    return direction[-1] + nls.nonlinearity.second_derivative(state[:-1]) * direction[:-1]
