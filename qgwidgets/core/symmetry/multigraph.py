@@ -1,4 +1,4 @@
-"""Symmetries of a coloured multigraph: those of its simple graph, and those that fix each vertex."""
+"""Symmetries of a coloured multigraph: those of its simple graph, and those within bundles."""
 
 import math
 from collections.abc import Iterator
