@@ -93,8 +93,12 @@ def direct_solve(grid, a, b, rhs, data):
 def assert_matches_direct_solve(grid, a, b, tolerance):
     rng = np.random.default_rng(0)
     rhs, data = np.cos(grid.x + grid.edge_of), rng.normal(size=grid.graph.num_vertices)
-    fast, direct = grid.factor(a, b).solve(rhs, data), direct_solve(grid, a, b, rhs, data)
-    assert np.abs(fast - direct).max() <= tolerance * np.abs(direct).max()
+    factors = grid.factor(a, b)
+    first = factors.solve(rhs, data)
+    reused = factors.solve(np.tile(rhs[:, None], 30))[:, -1]  # Reuse switches to faster loops.
+    for fast, phi in ((first, data), (reused, 0 * data), (factors.solve(rhs, data), data)):
+        direct = direct_solve(grid, a, b, rhs, phi)
+        assert np.abs(fast - direct).max() <= tolerance * np.abs(direct).max()
 
 
 @both_methods

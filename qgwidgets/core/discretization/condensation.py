@@ -1,15 +1,20 @@
 """Solve on a graph by eliminating the inside of every edge, then solving for the vertices."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..values import Array
+from .scheme import rows_of
 from .vertex_system import VertexPattern, VertexSystem
 
 if TYPE_CHECKING:
     from .grid import Discretization
+
+_SOLVES_BEFORE_PREPARING = 24
+_FEW_VERTICES = 8
 
 
 class Condensation:
@@ -23,17 +28,16 @@ class Condensation:
         self._edges = scheme.edge_solver(a, c)
         # The solutions with end values (1, 1) and (0, 1), as corrections to 1 and to x/ℓ. Working
         # with the corrections keeps a very short edge's fluxes from cancelling.
-        lines = grid.straight_lines
-        corrections = self._edges.solve(scheme.restrict(lines * (-c[:, None] if c.ndim else -c)))
+        level = self._edges.solve(np.broadcast_to(-c, grid.size))
+        ramp = self._edges.solve(-c * scheme.xi)
         if scheme.is_mapped:
-            corrections[:, 1:] -= self._edges.solve(a * grid.line_curvature.astype(c.dtype))
-        self._level, self._ramp = (corrections + lines).T
-        level_slopes = (scheme.end_slopes @ corrections[:, 0]).reshape(2, -1)
-        ramp_slopes = (scheme.end_slopes @ self._ramp).reshape(2, -1)
-        self._level_fluxes = level_slopes * grid.graph.weights
-        self._ramp_fluxes = ramp_slopes * grid.graph.weights
+            ramp -= self._edges.solve(a * grid.line_curvature.astype(c.dtype))
         # This grows without bound near an edge's Dirichlet eigenvalue, and rounding with it.
-        self.growth = float(np.abs(corrections).max())
+        self.growth = float(np.maximum(np.abs(level).max(), np.abs(ramp).max()))
+        self._level, self._ramp = level + 1, ramp + scheme.xi
+        self._level_fluxes = (scheme.end_slopes @ level).reshape(2, -1) * grid.graph.weights
+        self._ramp_fluxes = (scheme.end_slopes @ self._ramp).reshape(2, -1) * grid.graph.weights
+        self._solves = 0
 
     def _blocks(self, *, symmetrized: bool) -> Array:
         (source_sum, target_sum), (across, target) = self._level_fluxes, self._ramp_fluxes
@@ -48,23 +52,44 @@ class Condensation:
         return VertexSystem(self._pattern, self._blocks(symmetrized=False))
 
     def solve(self, rhs: Array, data: Array | None) -> Array:
-        """rhs is (interior_size, k) and data (num_vertices, k), both of the operator's type."""
-        fluxes, free = self._grid.conditions.fluxes, self._pattern.free
+        """For an extended or interior rhs, and vertex data, both of the operator's type."""
+        self._solves += 1
+        if self._solves == _SOLVES_BEFORE_PREPARING:
+            self._edges.prepare_for_reuse()
         values = self._edges.solve(rhs)
-        if data is not None and (prescribed := data * self._pattern.fixed[:, None]).any():
+        if data is None and self._solves >= _SOLVES_BEFORE_PREPARING:
+            values -= self._correction(values)
+            return values
+        fluxes, free = self._grid.conditions.fluxes, self._pattern.free
+        if data is not None and (prescribed := data * self._pattern.fixed).any():
             self._add_extension(values, prescribed)
         defect = -(fluxes @ values) if data is None else data - fluxes @ values
-        at_vertices = np.zeros_like(defect)
+        at_vertices = np.zeros(len(defect), defect.dtype)
         at_vertices[free] = self._vertices.solve(defect[free])
         self._add_extension(values, at_vertices)
         return values
 
     def _add_extension(self, values: Array, at_vertices: Array) -> None:
+        """Add the solution of the homogeneous equation that has these vertex values."""
         graph, per_point = self._grid.graph, self._grid.scheme.per_point
-        for column, data in zip(values.T, at_vertices.T, strict=True):
-            start = data[graph.sources]
-            column += per_point(start) * self._level
-            column += per_point(data[graph.targets] - start) * self._ramp
+        start = at_vertices[graph.sources]
+        values += per_point(start) * self._level
+        values += per_point(at_vertices[graph.targets] - start) * self._ramp
+
+    @cached_property
+    def _correction(self) -> Callable[[Array], Array]:
+        """The steps that follow the edge solve, gathered into matrices for many solves."""
+        grid, free = self._grid, self._pattern.free
+        ends = grid.scheme.per_point(np.column_stack([grid.graph.sources, grid.graph.targets]))
+        shapes = np.column_stack([self._level - self._ramp, self._ramp])
+        extension = rows_of(ends, shapes, grid.graph.num_vertices)[:, free]
+        fluxes = grid.conditions.fluxes[free].astype(shapes.dtype)
+        if not 0 < len(free) <= _FEW_VERTICES:
+            return lambda values: extension @ self._vertices.solve(fluxes @ values)
+        points = np.unique(fluxes.indices)
+        response = self._vertices.solve(fluxes[:, points].toarray())
+        dense = extension.toarray(order="F")
+        return lambda values: dense.dot(response.dot(values[points]))
 
     def count_positive(self) -> int:
         """Inertia adds over the edges and their Schur complement (Haynsworth)."""

@@ -37,11 +37,18 @@ class DenseEdges:
         self._blocks = [_Blocks(batch, a, c) for batch in batches]
 
     def solve(self, rhs: Array) -> Array:
-        values = np.zeros((self._size, rhs.shape[1]), rhs.dtype)
+        values = np.zeros(self._size, rhs.dtype)
         for blocks in self._blocks:
             batch = blocks.batch
-            values[batch.points[:, 1:-1]] = blocks.solve(rhs.take(batch.interior, axis=0))
+            if len(rhs) == self._size:
+                interior = rhs.take(batch.points) @ batch.reference.projection.T
+            else:
+                interior = rhs.take(batch.interior)
+            values[batch.points[:, 1:-1]] = blocks.solve(interior)
         return values
+
+    def prepare_for_reuse(self) -> None:
+        """The blocks are held inverted from the start."""
 
     def count_positive(self) -> int:
         return sum(blocks.count_positive() for blocks in self._blocks)
@@ -55,14 +62,23 @@ class _Blocks:
         inner_points = batch.points[:, 1:-1]
         self._c = c[inner_points] if c.ndim else np.full((len(inner_points), 1), c)
         self._diffusion = a / batch.spans**2
-        self._inverses = np.linalg.inv(self._matrices(slice(None)))
+        # Edges of one length on which c is the same constant share a block. That is all of them
+        # in a linear problem on a lattice, and most of them under a localized wave.
+        flat = (self._c == self._c[:, :1]).all(axis=1)
+        flat &= self._c[:, 0] == self._c[np.argmax(flat), 0]
+        kinds = np.where(flat, -batch.spans, np.arange(len(flat)))
+        _, examples, kind_of = np.unique(kinds, return_index=True, return_inverse=True)
+        inverses = np.linalg.inv(self._matrices(examples))
+        self._inverses = inverses[0] if len(examples) == 1 else inverses[kind_of]
 
-    def _matrices(self, edges: Array | slice) -> Array:
+    def _matrices(self, edges: Array) -> Array:
         matrices = self._diffusion[edges, None, None] * self.batch.second_derivative[:, 1:-1]
         return matrices + self.batch.reference.projection[:, 1:-1] * self._c[edges, None, :]
 
     def solve(self, rhs: Array) -> Array:
-        return self._inverses @ rhs
+        if self._inverses.ndim == 2:
+            return rhs @ self._inverses.T
+        return (self._inverses @ rhs[:, :, None])[:, :, 0]
 
     def count_positive(self) -> int:
         """The least and greatest c settle most edges; the rest get an eigensolve."""

@@ -46,24 +46,29 @@ class Factorization:
 
         rhs and u are extended values, of shape (size,) or (size, k).
         """
-        return self.solve_interior(self._grid.restrict(rhs), vertex_data)
+        if len(rhs) != self._grid.size:
+            raise InputError(f"The extended grid has {self._grid.size} points, not {len(rhs)}.")
+        return self._solve_any(rhs, vertex_data)
 
     def solve_interior(self, rhs: Array, vertex_data: Any = None) -> Array:
         """As `solve`, with the right-hand side already on the interior grid."""
         if len(rhs) != self._grid.interior_size:
             raise InputError(f"The interior grid has {self._grid.interior_size} points.")
-        columns, data = rhs.reshape(len(rhs), -1), None
-        if vertex_data is not None:
-            data = self._grid.conditions.data(vertex_data)
-            data = np.broadcast_to(data.reshape(len(data), -1), (len(data), columns.shape[1]))
+        return self._solve_any(rhs, vertex_data)
+
+    def _solve_any(self, rhs: Array, vertex_data: Any) -> Array:
+        data = None if vertex_data is None else self._grid.conditions.data(vertex_data)
+        if rhs.ndim == 2:
+            each = data.T if data is not None and data.ndim == 2 else [data] * rhs.shape[1]
+            columns = [self._solve_any(*pair) for pair in zip(rhs.T, each, strict=True)]
+            return np.array(columns).reshape(-1, self._grid.size).T
         dtype = self._c.dtype
-        if dtype.kind == "f" and (columns.dtype.kind == "c" or np.iscomplexobj(data)):
-            values = self._solve(columns.real, None if data is None else data.real)
-            values = values + 1j * self._solve(columns.imag, None if data is None else data.imag)
-        else:
-            data = None if data is None else data.astype(dtype)
-            values = self._solve(columns.astype(dtype, copy=False), data)
-        return values[:, 0] if rhs.ndim == 1 else values
+        if dtype.kind == "f" and (rhs.dtype.kind == "c" or np.iscomplexobj(data)):
+            real = self._solve_any(rhs.real, None if data is None else data.real)
+            return real + 1j * self._solve_any(rhs.imag, None if data is None else data.imag)
+        return self._solve(
+            rhs.astype(dtype, copy=False), None if data is None else data.astype(dtype)
+        )
 
     def _solve(self, rhs: Array, data: Array | None) -> Array:
         condensed = self._condensed
@@ -79,17 +84,20 @@ class Factorization:
 
     def _residuals(self, values: Array, rhs: Array, data: Array | None) -> tuple[Array, Array]:
         grid, c = self._grid, self._c
-        applied = self._a * grid.scheme.curvature(values) + grid.restrict((c * values.T).T)
+        applied = self._a * grid.scheme.curvature(values) + grid.restrict(c * values)
         at_vertices = grid.vertex_values(values)
-        robin = grid.conditions.fluxes @ values + grid.graph.robin[:, None] * at_vertices
-        met = np.where(self._pattern.fixed[:, None], at_vertices, robin)
-        return rhs - applied, -met if data is None else data - met
+        robin = grid.conditions.fluxes @ values + grid.graph.robin * at_vertices
+        met = np.where(self._pattern.fixed, at_vertices, robin)
+        return self._interior(rhs) - applied, -met if data is None else data - met
 
     def _solve_whole(self, rhs: Array, data: Array | None) -> Array:
         rows = self._grid.conditions.data_matrix
-        below = np.zeros((rows.shape[0], rhs.shape[1])) if data is None else rows @ data
+        below = np.zeros(rows.shape[0]) if data is None else rows @ data
         solver, scales = self._whole
-        return solver.solve(scales[:, None] * np.vstack([rhs, below]))
+        return solver.solve(scales * np.concatenate([self._interior(rhs), below]))
+
+    def _interior(self, rhs: Array) -> Array:
+        return self._grid.restrict(rhs) if len(rhs) == self._grid.size else rhs
 
     @cached_property
     def _whole(self) -> tuple[Any, Array]:

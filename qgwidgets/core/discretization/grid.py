@@ -229,12 +229,7 @@ class Discretization(PaperMatrices):
         return VertexPattern(self.graph, self.graph.dirichlet)
 
     @cached_property
-    def straight_lines(self) -> Array:
-        """The functions 1 and ξ, as columns."""
-        return np.array([np.ones(self.size), self.scheme.xi]).T
-
-    @cached_property
     def line_curvature(self) -> Array:
         """d²ξ/dx², which is zero but on half-lines."""
         mapped = np.repeat(self.graph.half_lines, self.counts)
-        return (self.scheme.curvature(self.scheme.xi) * mapped)[:, None]
+        return self.scheme.curvature(self.scheme.xi) * mapped

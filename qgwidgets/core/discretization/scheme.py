@@ -14,7 +14,10 @@ class EdgeSolver(Protocol):
     """a·d²/dx² + c factored on every edge at once, with both end values prescribed."""
 
     def solve(self, rhs: Array) -> Array:
-        """Extended values that vanish at all edge ends; rhs has shape (interior_size, k)."""
+        """Extended values that vanish at all edge ends, for an extended or an interior rhs."""
+
+    def prepare_for_reuse(self) -> None:
+        """Spend some work now to make each later solve cheaper."""
 
     def count_positive(self) -> int:
         """The number of positive eigenvalues, over all edges."""

@@ -46,10 +46,20 @@ class UniformScheme(Scheme):
         return conductance
 
     @cached_property
+    def negative_quadrature(self) -> Array:
+        return -self.quadrature
+
+    @cached_property
+    def ghosts(self) -> Array:
+        return np.concatenate([self.first, self.last])
+
+    @cached_property
+    def beside_ghosts(self) -> Array:
+        return np.concatenate([self.first + 1, self.last - 1])
+
+    @property
     def _end_pairs(self) -> Array:
-        """The ghost point and its neighbour, at each edge end."""
-        ghosts = np.concatenate([self.first, self.last])
-        return np.column_stack([ghosts, np.concatenate([self.first + 1, self.last - 1])])
+        return np.column_stack([self.ghosts, self.beside_ghosts])
 
     @cached_property
     def end_values(self) -> sparse.csr_array:
@@ -84,9 +94,7 @@ class UniformScheme(Scheme):
         return rows_of(centres[:, None] + [-1, 0, 1], stencils / steps[:, None], self.size)
 
     def restrict(self, values: Array) -> Array:
-        if values.ndim == 2 and values.shape[1] > 1:
-            return values.compress(self.inner, axis=0)
-        return values.ravel()[self.inner].reshape(-1, *values.shape[1:])
+        return values[self.inner] if values.ndim == 1 else values.compress(self.inner, axis=0)
 
     def curvature(self, values: Array) -> Array:
         fluxes = np.zeros_like(values, np.result_type(values, float))
@@ -131,19 +139,20 @@ class _UniformEdges:
         self._scheme = scheme
         diagonal, beside = scheme.stiffness
         diagonal = a * diagonal - c * scheme.quadrature
-        diagonal[scheme.first] = diagonal[scheme.last] = 1
-        self._matrix = Tridiagonal(diagonal, a * beside)
+        diagonal[scheme.ghosts] = 1
+        self._matrix = Tridiagonal(diagonal, a * beside, scheme.negative_quadrature)
 
     def solve(self, rhs: Array) -> Array:
         scheme = self._scheme
-        values = np.zeros((scheme.size, rhs.shape[1]), rhs.dtype, order="F")
-        for column, data in zip(values.T, rhs.T, strict=True):
-            column[scheme.inner] = -scheme.interior_quadrature * data
-        values = self._matrix.solve(values)
-        for column in values.T:
-            column[scheme.first] = -column[scheme.first + 1]
-            column[scheme.last] = -column[scheme.last - 1]
+        if len(rhs) != scheme.size:
+            rhs, interior = np.zeros(scheme.size, rhs.dtype), rhs
+            rhs[scheme.inner] = interior
+        values = self._matrix.solve(rhs)
+        values[scheme.ghosts] = -values[scheme.beside_ghosts]
         return values
+
+    def prepare_for_reuse(self) -> None:
+        self._matrix.prepare_for_reuse(self._scheme.sizes)
 
     def count_positive(self) -> int:
         return self._matrix.count_negative()

@@ -16,11 +16,11 @@ class ShiftedInverse:
     def __init__(self, grid: Discretization, b: Any, shift: float) -> None:
         self.grid, self.shift = grid, shift
         self._factors = grid.factor(1, b - shift)
-        self._root_weights = np.sqrt(grid.interior_quadrature)[:, None]
+        self._root_weights = np.sqrt(grid.interior_quadrature)
 
     def extended(self, vectors: Array) -> Array:
         """The images of the columns, as extended values."""
-        return self._factors.solve_interior(vectors / self._root_weights)
+        return self._factors.solve_interior((vectors.T / self._root_weights).T)
 
     def scaled_interior(self, values: Array) -> Array:
         return self.grid.restrict(values) * self._root_weights
@@ -37,7 +37,7 @@ class ShiftedInverse:
             return vectors - known @ (known.T @ vectors) if known.size else vectors
 
         def apply(vector: Array) -> Array:
-            return deflated(self.scaled_interior(self.extended(deflated(vector.reshape(-1, 1)))))
+            return deflated(self.scaled_interior(self.extended(deflated(vector.ravel()))))
 
         arpack = linalg.eigsh if self.grid.is_symmetric else linalg.eigs
         try:
@@ -64,7 +64,7 @@ class ShiftedInverse:
     def ritz_pairs(self, basis: Array) -> tuple[Array, Array]:
         """Eigenvalues in an invariant subspace, nearest the shift first, with extended vectors."""
         images = self.extended(basis)
-        projected = basis.T @ self.scaled_interior(images)
+        projected = (np.array([self.scaled_interior(image) for image in images.T]) @ basis).T
         if self.grid.is_symmetric:
             inverses, vectors = np.linalg.eigh((projected + projected.T) / 2)
         else:
