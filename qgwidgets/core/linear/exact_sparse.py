@@ -1,0 +1,88 @@
+"""Levels of a large graph: sparse counts trap them, and inverse iteration finishes them."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..errors import ConvergenceError
+from ..values import Array
+from .exact_count import LevelFinder
+from .exact_modes import Neighbourhood
+
+_MAX_MULTIPLIER = 1e9
+
+
+class SparseFinder(LevelFinder):
+    """SciPy has no sparse LDLᵀ with pivoting, and one without is unreliable right beside a level.
+
+    So counts only trap a level to about 1e-6. A pivoted LU then finds the levels in the bracket,
+    and their number must match the count.
+    """
+
+    def count(self, energies: Array) -> Array:
+        return np.array([self._count(energy) for energy in energies], np.int64)
+
+    def resolution(self, energies: Array) -> Array:
+        k = self.matrix.wavenumber_scale(energies)
+        step = 1e-6 / self.matrix.longest
+        return np.maximum(k * step, np.where(energies < 0, -1e-7, 1e-11) * energies)
+
+    def solve(self, indices: Array, lows: Array, highs: Array) -> Array:
+        found: dict[int, float] = {}
+        for index, low, high in zip(indices.tolist(), lows, highs, strict=True):
+            if index not in found:
+                found = self._around(index, (low + high) / 2) | found
+        return np.array([found[index] for index in indices.tolist()])
+
+    def _count(self, energy: float) -> int:
+        """Inertia adds over the border's diagonal and its Schur complement on the vertices."""
+        free = len(self.matrix.free)
+        nudge = 1e-3 * float(self.resolution(np.array(energy)))
+        for shifted in energy - nudge * np.array([0, 1, 7, 50]):
+            here = Neighbourhood(self.matrix, shifted)
+            whole = here.at(shifted)
+            border, diagonal = whole[:free, free:], whole.diagonal()[free:]
+            if not diagonal.all():
+                continue
+            complement = whole[:free, :free] - border @ sparse.diags_array(1 / diagonal) @ border.T
+            if (negative := _negative_pivots(complement)) is not None:
+                return int((here.half_waves - 1).sum() + (diagonal < 0).sum() + negative)
+        raise ConvergenceError(f"The eigenvalues above {-energy:.6g} could not be counted.")
+
+    def _around(self, index: int, centre: float) -> dict[int, float]:
+        """All the levels near `centre`, by number. The window widens until two counts agree."""
+        for widening in (1, 2.3, 11, 97):
+            reach = widening * float(self.resolution(np.array(centre)))
+            edges = centre + reach * np.array([-5, -1, 1, 5])
+            if not self.matrix.graph.is_compact:
+                edges = np.minimum(edges, -self.zero)
+            outer_first, first, last, outer_last = self.count(edges)
+            if not outer_first <= first <= index < last <= outer_last:
+                continue
+            here = Neighbourhood(self.matrix, centre)
+            linear, vectors = here.modes(centre, last - first, outer_last - outer_first)
+            # A Newton step on xᵀB(E)x removes the error of the linear model.
+            levels = linear + [x @ (here.at(e) @ x) for e, x in zip(linear, vectors.T, strict=True)]
+            if np.all((edges[1] < levels) & (levels < edges[2])):
+                return dict(enumerate(np.sort(levels).tolist(), start=int(first)))
+        raise ConvergenceError(
+            f"Eigenvalue {index} is lost in rounding: the graph's lengths, weights or α span too "
+            "many orders of magnitude."
+        )
+
+
+def _negative_pivots(matrix: Any) -> int | None:
+    """The number of negative eigenvalues, or None if elimination on the diagonal is unsafe."""
+    if matrix.shape[0] == 0:
+        return 0
+    try:
+        factors = splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+    except RuntimeError:
+        return None
+    if (factors.perm_r != factors.perm_c).any() or np.abs(factors.L.data).max() > _MAX_MULTIPLIER:
+        return None
+    return int((factors.U.diagonal() < 0).sum())
