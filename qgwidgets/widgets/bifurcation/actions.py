@@ -1,0 +1,168 @@
+"""What clicks do to a diagram, and which wave is chosen as a result. No widget is drawn here."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ...core.nonlinear import Branch, Diagram, StandingWave
+from ...core.nonlinear.ground_state import iter_ground_state
+from ..state import State
+from . import wording
+from .grower import Grower, Task
+from .subject import TAB, Subject
+from .targets import Eigenvalue, Place, Target, find_again
+
+
+class Actions:
+    """Calls `redraw` whenever the branches, `place`, `ground_states` or `remark` have changed."""
+
+    def __init__(
+        self, state: State, subject: Subject, grower: Grower, redraw: Callable[[], object]
+    ) -> None:
+        self._state, self._subject, self._grower, self._redraw = state, subject, grower, redraw
+        self.branches: tuple[Branch, ...] = ()
+        self.place: Place | None = None
+        self.ground_states: list[Place] = []
+        self.remark = ""
+        self._undo_applies_to: object = None
+        self._diagram: Diagram | None = None
+        self._follows_tip = False
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether the state's next undo would take back what `remark` reports."""
+        return self._undo_applies_to is self._state.graph and self._state.can_undo
+
+    def follow_subject(self) -> None:
+        """Catch up with the subject's diagram, which may be another one."""
+        diagram = self._subject.diagram
+        if diagram is not self._diagram:
+            self._grower.stop()
+            cleared = self._subject.was_cleared and self._state.can_undo
+            self._say(wording.PUT_ASIDE * cleared, undo=cleared)
+            self._diagram, self.ground_states = diagram, []
+            self.branches = diagram.branches if diagram else ()
+            self._set_place(self._saved_place())
+        elif diagram is not None and not self._grower.busy:
+            self._catch_up(diagram)
+        if self._subject.is_stale:
+            self._grower.stop()
+
+    def select(self, place: Place | None) -> None:
+        self._follows_tip = False
+        self._set_place(place)
+        self._redraw()
+
+    def grow_from(self, target: Target) -> None:
+        """Grow the branches of an eigenvalue, a branch point or a ground state."""
+        if isinstance(target, Eigenvalue):
+            self.from_eigenfunction(target.number)
+        elif target.branch is None:
+            self._grow(lambda diagram: diagram.iter_from_ground_state(target.asked_mass))
+        elif (point := target.point) is not None and point.kind == "branch":
+            self._grow(lambda diagram: diagram.iter_switch(point), point.multiplicity > 1)
+
+    def from_eigenfunction(self, index: int) -> None:
+        repeated = any(
+            e.multiplicity > 1 and 0 <= index - e.number < e.multiplicity
+            for e in self._subject.eigenvalues
+        )
+        self._grow(lambda diagram: diagram.iter_from_eigenfunction(index), repeated)
+
+    def from_pulses(self, places: tuple[list[int], list[int]], frequency: float) -> None:
+        pulses: dict[str, Any] = {"edges": places[0], "vertices": places[1], "frequency": frequency}
+        self._grow(lambda diagram: diagram.iter_from_pulses(**pulses))
+
+    def find_ground_state(self, mass: float) -> None:
+        diagram = self._subject.current()
+
+        def mark(found: list[StandingWave | None]) -> None:
+            if found[-1] is not None and diagram is self._diagram:
+                others = [place for place in self.ground_states if place.asked_mass != mass]
+                self.ground_states = [*others, Place(found[-1], asked_mass=mass)]
+                self._say(wording.GROUND_STATE)
+                self.select(self.ground_states[-1])
+
+        self._grower.add(Task(lambda: iter_ground_state(diagram.nls, mass), mark, lambda _: None))
+
+    def extend(self, branch: Branch) -> None:
+        self._grow(lambda diagram: diagram.iter_extend(branch.id))
+
+    def explore(self) -> None:
+        self._grow(lambda diagram: diagram.iter_explore(depth=2))
+
+    def remove(self, branch: Branch) -> None:
+        diagram = self._subject.current()
+
+        def remove_now(reason: str) -> None:
+            if reason == "finished" and diagram is self._diagram:
+                before = diagram.copy()
+                diagram.remove(branch.id)
+                self._state.replace_diagram(diagram, before=before)
+                self._catch_up(diagram)
+                self._say(f"Removed branch {branch.id}.", undo=True)
+                self._subject.publish(diagram)
+
+        # An empty task, so that the removal waits for the step in progress.
+        self._grower.stop()
+        self._grower.add(Task(tuple, lambda _: None, remove_now))
+
+    def _grow(self, steps: Callable[[Diagram], Iterator[Branch]], multiple: bool = False) -> None:
+        diagram = self._subject.current()
+        grown: dict[int, Branch] = {}
+        known_lines = 0
+
+        def start() -> Iterator[Branch]:
+            nonlocal known_lines
+            known_lines, self._follows_tip = len(diagram.log), True
+            return steps(diagram)
+
+        def advanced(snapshots: list[Branch]) -> None:
+            if diagram is self._diagram:
+                earlier = next((b for b in self.branches if b.id == snapshots[-1].id), None)
+                grown.update({branch.id: branch for branch in snapshots})
+                self._catch_up(diagram)
+                if self._follows_tip:
+                    self._set_place(_tip(snapshots[-1], earlier))
+                self._subject.publish(diagram)
+
+        def ended(reason: str) -> None:
+            if diagram is self._diagram:
+                self._catch_up(diagram)
+                touched = [branch for branch in self.branches if branch.id in grown]
+                self._say(wording.outcome(reason, touched, diagram.log[known_lines:], multiple))
+                self._subject.publish(diagram)
+
+        self._say("")
+        self._grower.add(Task(start, advanced, ended))
+
+    def _catch_up(self, diagram: Diagram) -> None:
+        self.branches = diagram.branches
+        if self.place is None or self.place.branch is not None:
+            self._set_place(find_again(self.place, self.branches))
+
+    def _say(self, remark: str, *, undo: bool = False) -> None:
+        self.remark, self._undo_applies_to = remark, self._state.graph if undo else None
+
+    def _set_place(self, place: Place | None) -> None:
+        self.place, state = place, self._state
+        if place is not None:
+            branch = None if place.branch is None else place.branch.id
+            state.remember(TAB, branch=branch, point=place.index, ground_mass=place.asked_mass)
+        state.wave = place.wave if place else None
+
+    def _saved_place(self) -> Place | None:
+        """The choice that came with an opened workspace, or else the end of the last branch."""
+        saved, wave = self._state.settings.get(TAB, {}), self._state.wave
+        if saved.get("ground_mass") and wave and self._diagram and wave.nls == self._diagram.nls:
+            self.ground_states = [Place(wave, asked_mass=wave.mass)]
+            return self.ground_states[0]
+        for branch in self.branches:
+            if branch.id == saved.get("branch") and saved.get("point") in range(len(branch)):
+                return Place.on(branch, int(saved["point"]))
+        return find_again(None, self.branches)
+
+
+def _tip(branch: Branch, earlier: Branch | None) -> Place:
+    """The end at which `branch` has just grown."""
+    backward = earlier is not None and len(earlier) > 1 and branch[-1] is earlier[-1]
+    return Place.on(branch, 0 if backward and branch[0] is not earlier[0] else -1)

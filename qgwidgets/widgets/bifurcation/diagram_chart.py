@@ -1,0 +1,170 @@
+"""The picture of a diagram: curves, marks, the chosen wave, and what the pointer is over."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import bqplot
+import numpy as np
+
+from ...core.nonlinear import Branch
+from ...drawing.colours import CATEGORICAL
+from ..controls import dropdown, set_quietly
+from ..plots import ACCENT, INK, PAPER, Chart, PointerEvent, Strokes
+from ..state import State
+from . import wording
+from .targets import Axes, Place, Target, curve, kind_of, pieces, positions, under_pointer
+
+_LABELS = {"frequency": "Frequency Λ", "mass": "Mass N", "energy": "Energy E"}
+_GOLD = "#e69f00"
+# kind: (bqplot's marker, the legend's symbol, colour, area in square pixels)
+_MARKS = {
+    "eigenvalue": ("circle", "circle", ACCENT, 100),
+    "branch point": ("square", "square", INK, 81),
+    "multiple point": ("diamond", "diamond", INK, 105),
+    "fold": ("triangle-up", "triangle", INK, 64),
+    "ground state": ("cross", "cross", _GOLD, 130),
+}
+
+
+def colour_of(branch: Branch) -> str:
+    return CATEGORICAL[(branch.id - 1) % len(CATEGORICAL)]
+
+
+class DiagramChart(Chart):
+    """Draws what `show` is given, and calls `on_pick` with all that lies under a click."""
+
+    def __init__(
+        self, state: State, on_pick: Callable[[list[Target]], object], on_axes: Callable[[], object]
+    ) -> None:
+        super().__init__(height=None, pan_zoom=True, name="diagram", state=state)
+        self.axes: Axes = ("frequency", "mass")
+        self.can_grow = True
+        self.branches: Sequence[Branch] = ()
+        self.targets: list[Target] = []
+        self._others: Sequence[Target] = ()
+        self._bounds: dict[str, Sequence[float]] = {}
+        self._chosen: Place | None = None
+        self._on_axes = on_axes
+        self._add_marks()
+        self._choosers = [self._axis_chooser(state, 0, "against"), self._axis_chooser(state, 1, "")]
+        self.add_controls(*self._choosers[::-1])
+        self.pointer.description = (
+            "Bifurcation diagram. Left and right move along a branch, up and down change branch, "
+            "and Enter switches at a branch point."
+        )
+        self.pointer.on_click(lambda event: on_pick(self._under(event)))
+        self.pointer.on_hover(lambda event: self._hover(self._under(event)))
+        self.pointer.on_leave(lambda _: self._hover([]))
+        self.set_axes(self.axes)
+
+    def show(
+        self,
+        branches: Sequence[Branch],
+        others: Sequence[Target],
+        bounds: dict[str, Sequence[float]],
+        chosen: Place | None,
+    ) -> None:
+        """Draw branches, and marks that are on none; the view takes in `bounds` as well."""
+        self.branches, self._others, self._bounds, self._chosen = branches, others, bounds, chosen
+        # Without a frequency axis, every eigenvalue would sit at the origin.
+        shown = [t for t in others if "frequency" in self.axes or isinstance(t, Place)]
+        points = [Place.on(b, point.index) for b in branches for point in b.special_points]
+        self.targets = [*shown, *points]
+        self.pointer.paced(self._draw)
+
+    def set_axes(self, axes: Axes) -> None:
+        self.axes = axes
+        for chooser, axis, name in zip(
+            self._choosers, (self.x_axis, self.y_axis), axes, strict=True
+        ):
+            set_quietly(chooser, name)
+            axis.label = _LABELS[name]
+        self.reset_view()
+        self.show(self.branches, self._others, self._bounds, self._chosen)
+
+    def _add_marks(self) -> None:
+        self._halo = Strokes(self.scales, stroke_width=9, opacities=[0.2])
+        self.solid = Strokes(self.scales, stroke_width=2.4)
+        self.dashed = Strokes(self.scales, stroke_width=1.8, line_style="dashed")
+        self.symbols = {
+            kind: self._scatter(marker=marker, colors=[colour], default_size=size, stroke=PAPER)
+            for kind, (marker, _, colour, size) in _MARKS.items()
+        }
+        self._ring = self._scatter(fill=False, default_size=300, stroke_width=2.2)
+        self._hover_ring = self._scatter(colors=[ACCENT], opacities=[0.25], default_size=420)
+        self._numbers = bqplot.Label(
+            scales=self.scales, default_size=11, align="middle", y_offset=-9, apply_clip=True
+        )
+        self.marks = [
+            *(self._halo, self.dashed, self.solid, self._numbers, self._hover_ring),
+            *(*self.symbols.values(), self._ring),
+        ]
+
+    def _scatter(self, **options: Any) -> bqplot.Scatter:
+        return bqplot.Scatter(scales=self.scales, preserve_domain={"x": True, "y": True}, **options)
+
+    def _axis_chooser(self, state: State, axis: int, label: str) -> Any:
+        def chosen(name: str) -> None:
+            names = list(self.axes[::-1] if name in self.axes else self.axes)
+            names[axis] = name
+            self.set_axes((names[0], names[1]))
+            self._on_axes()
+
+        options = [(name.capitalize(), name) for name in _LABELS]
+        tooltip = f"What the {('horizontal', 'vertical')[axis]} axis shows"
+        return dropdown(state, label or "Plot", options, chosen, tooltip=tooltip)
+
+    def _draw(self) -> None:
+        curves = [curve(branch, self.axes) for branch in self.branches]
+        self._fit_to(np.vstack([*curves, positions(self.targets, self.axes)]))
+        colours = [colour_of(branch) for branch in self.branches] or [INK]
+        stable = [np.asarray(branch.stable_segments, dtype=bool) for branch in self.branches]
+        for mark, wanted in ((self.solid, True), (self.dashed, False)):
+            with mark.hold_sync():
+                mark.colors = colours
+                mark.draw(
+                    [pieces(c, s == wanted) for c, s in zip(curves, stable, strict=True)] or [[]]
+                )
+        with self._numbers.hold_sync():
+            self._numbers.colors = colours
+            self._numbers.text = [str(branch.id) for branch in self.branches]
+            _move(self._numbers, np.reshape([points[-1] for points in curves], (-1, 2)))
+        self._draw_symbols()
+        self._draw_choice()
+
+    def _draw_symbols(self) -> None:
+        kinds = [kind_of(target) for target in self.targets]
+        places = positions(self.targets, self.axes)
+        for kind, mark in self.symbols.items():
+            _move(mark, places[[other == kind for other in kinds]])
+        lines = [("stable", INK, "line"), ("unstable", INK, "dashed")] * bool(self.branches)
+        self.legend = lines + [(k, _MARKS[k][2], _MARKS[k][1]) for k in _MARKS if k in kinds]
+
+    def _draw_choice(self) -> None:
+        place = self._chosen
+        branch = place.branch if place else None
+        self._halo.colors = self._ring.colors = [_GOLD if branch is None else colour_of(branch)]
+        self._halo.draw([[] if branch is None else curve(branch, self.axes)])
+        _move(self._ring, positions([place] if place else [], self.axes))
+
+    def _fit_to(self, points: np.ndarray) -> None:
+        xs, ys = ([*points[:, i], *self._bounds.get(name, ())] for i, name in enumerate(self.axes))
+        self.fit(xs, ys)
+
+    def _under(self, event: PointerEvent) -> list[Target]:
+        spans = np.array([scale.max - scale.min for scale in self.scales.values()])
+        pixels = np.array(self.pointer.size) / spans
+        return under_pointer(
+            self.targets, self.branches, self.axes, lambda xy: (xy - [event.x, event.y]) * pixels
+        )
+
+    def _hover(self, found: list[Target]) -> None:
+        self.readout = wording.readout(found[0], len(found), self.can_grow) if found else ""
+        (self.add_class if found else self.remove_class)("qg-chart-clickable")
+        _move(self._hover_ring, positions(found[:1], self.axes))
+
+
+def _move(mark: bqplot.Mark, points: np.ndarray) -> None:
+    if not (np.array_equal(mark.x, points[:, 0]) and np.array_equal(mark.y, points[:, 1])):
+        with mark.hold_sync():
+            mark.x, mark.y = np.ascontiguousarray(points.T)

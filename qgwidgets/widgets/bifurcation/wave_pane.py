@@ -1,0 +1,154 @@
+"""The chosen wave: its picture and numbers, and the controls that run along its branch."""
+
+from collections.abc import Callable, Sequence
+
+import ipywidgets as widgets
+import numpy as np
+
+from ...core.function import GraphFunction
+from ...core.graph import QuantumGraph
+from ...core.nonlinear import Branch
+from ...drawing.values import range_of
+from ..controls import button, dropdown, on_change, quietly, row, show, styled
+from ..plots import FunctionPlot
+from ..state import State
+from . import wording
+from .actions import Actions
+from .targets import Place
+
+
+class WavePane(widgets.Box):
+    """Shows what it is told to, and passes the user's wishes to `actions`."""
+
+    def __init__(self, state: State, actions: Actions) -> None:
+        self._state, self._actions = state, actions
+        self.place: Place | None = None
+        self._branches: Sequence[Branch] = ()
+        self.plot = FunctionPlot(height=None, name="wave", state=state)
+        self.card = styled(widgets.HTML(), "qg-wave-card")
+        self.chooser = dropdown(
+            state,
+            "Branch",
+            [],
+            self._choose_branch,
+            tooltip="Choose a branch, also one hidden by another",
+        )
+        self._add_buttons()
+        self._add_slider()
+        self._controls = widgets.Box(
+            [
+                row(self.chooser, classes=("qg-branch-chooser",)),
+                row(self.play, self.slider, classes=("qg-scrubber",)),
+                self.card,
+                row(self.grow, self.extend, self.remove, classes=("qg-branch-actions",)),
+            ],
+            _dom_classes=("qg-column", "qg-wave-controls"),
+        )
+        super().__init__([self.plot, self._controls], _dom_classes=("qg-column", "qg-wave-pane"))
+
+    def show(
+        self, place: Place | None, branches: Sequence[Branch], graph: QuantumGraph, can_grow: bool
+    ) -> None:
+        """Show `place`, or with None the bare `graph`."""
+        before, self.place, self._branches = self.place, place, branches
+        branch = place.branch if place else None
+        self._show_branch(branch)
+        self.grow.description = "Continue" if branch is None else "Switch here"
+        self.grow.disabled = not (can_grow and place and (branch is None or place.can_switch))
+        self.extend.disabled = not can_grow or branch is None or branch.is_closed
+        self.remove.disabled = not can_grow or branch is None
+        show(self._controls, place is not None)
+        if place is None:
+            self.card.value = ""
+            self.plot.show_graph(graph)
+        elif before is None or before.wave is not place.wave or self.plot.graph is not graph:
+            self.plot.show(self._function(place), title="Wave ψ")
+        if place is not None:
+            self.card.value = wording.card(place)
+
+    def step(self, along: int, across: int) -> None:
+        """Move so many points along the branch, or so many branches down the list."""
+        place, ids = self.place, [branch.id for branch in self._branches]
+        if place is None or place.branch is None:
+            if ids:
+                self._choose_branch(ids[0])
+        elif across:
+            self._choose_branch(ids[(ids.index(place.branch.id) + across) % len(ids)])
+        else:
+            self._slide(int(np.clip(place.index + along, 0, len(place.branch) - 1)))
+
+    def _add_buttons(self) -> None:
+        state, actions = self._state, self._actions
+        self.grow = button(
+            state,
+            "Switch here",
+            lambda: self.place and actions.grow_from(self.place),
+            tooltip="Grow the branches that leave this point",
+            icon="code-branch",
+        )
+        self.extend = button(
+            state,
+            "Extend",
+            self._on_branch(actions.extend),
+            tooltip="Continue this branch from where it stopped, past its limit if need be",
+            icon="arrow-right",
+        )
+        self.remove = button(
+            state,
+            "Remove",
+            self._on_branch(actions.remove),
+            tooltip="Remove this branch",
+            icon="trash",
+        )
+
+    def _add_slider(self) -> None:
+        self.slider = widgets.IntSlider(readout=False, tooltip="Move along the branch")
+        self.play = widgets.Play(
+            interval=110, repeat=True, show_repeat=False, tooltip="Play along the branch"
+        )
+        on_change(self._state, self.slider, self._slide)
+        on_change(self._state, self.play, self._slide)
+        self.play.observe(self._state.guard(lambda _: self._steady_axes()), "playing")
+
+    def _on_branch(self, action: Callable[[Branch], None]) -> Callable[[], None]:
+        def act() -> None:
+            if self.place is not None and self.place.branch is not None:
+                action(self.place.branch)
+
+        return act
+
+    def _show_branch(self, branch: Branch | None) -> None:
+        options = tuple((wording.branch_name(b), b.id) for b in self._branches)
+        with quietly(self.chooser):
+            if options != self.chooser.options:
+                self.chooser.options = options
+            self.chooser.value = None if branch is None else branch.id
+        if branch is None:
+            self.play.playing = False
+        for control in (self.slider, self.play):
+            with quietly(control), control.hold_sync():
+                control.disabled = branch is None
+                control.max = 0 if branch is None else len(branch) - 1
+                control.value = self.place.index if self.place else 0
+
+    def _slide(self, index: int) -> None:
+        if self.place is not None and (branch := self.place.branch) is not None:
+            self._actions.select(Place.on(branch, min(index, len(branch) - 1)))
+
+    def _choose_branch(self, branch_id: int | None) -> None:
+        for branch in self._branches:
+            if branch.id == branch_id:
+                self._actions.select(Place.on(branch, -1))
+                self._steady_axes()
+
+    def _steady_axes(self) -> None:
+        """While playing, one scale for the whole branch lets the wave be seen to grow."""
+        branch = self.place.branch if self.place and self.play.playing else None
+        ends = [(wave.values.min(), wave.values.max()) for wave in branch or ()]
+        self.plot.value_range = range_of(ends) if ends else None
+
+    def _function(self, place: Place) -> GraphFunction:
+        """The wave on today's layout, if only the picture of its graph has changed."""
+        if self._state.is_current(place.wave.grid):
+            return GraphFunction(self._state.grid, place.wave.values)
+        return place.wave.function
