@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import traitlets
 
+from ..core.discretization import Discretization
+from ..core.errors import InputError
 from ..core.graph import QuantumGraph
 from .messages import ACTION, Messages
 
 if TYPE_CHECKING:
-    from ..core.discretization import Discretization
     from .runner import Job
 
 UNDO_DEPTH = 100
@@ -39,6 +40,18 @@ class _Setup(NamedTuple):
 class _Snapshot(NamedTuple):
     setup: _Setup
     diagram: Any
+    # True if the step replaced the diagram of an unchanged problem.
+    of_diagram: bool = False
+
+
+class _Object(traitlets.Any):
+    """Changes whenever it is another object. Equal grids may still differ in their layout."""
+
+    def set(self, obj: Any, value: Any) -> None:
+        old = getattr(obj, str(self.name))
+        obj._trait_values[self.name] = value
+        if value is not old:
+            obj._notify_trait(self.name, old, value)
 
 
 class State(Messages):
@@ -48,11 +61,11 @@ class State(Messages):
     three raise, and change nothing, if the new problem cannot be discretized.
     """
 
-    graph: Any = traitlets.Any(read_only=True)
+    graph: Any = _Object(read_only=True)
     method: Any = traitlets.Unicode("uniform", read_only=True)
     n: Any = traitlets.Any(None, read_only=True)
     half_line_scale: Any = traitlets.Any(None, read_only=True)
-    grid: Any = traitlets.Any(None, read_only=True, help="None while the graph has no edge.")
+    grid: Any = _Object(None, read_only=True, help="None while the graph has no edge.")
     can_undo: Any = traitlets.Bool(False, read_only=True)
     can_redo: Any = traitlets.Bool(False, read_only=True)
     loads: Any = traitlets.Int(0, read_only=True, help="Counts wholesale changes of the graph.")
@@ -62,12 +75,12 @@ class State(Messages):
     tab: Any = traitlets.Unicode("spectrum")
 
     # A result outlives an edit of the graph; `is_current` tells whether it still applies.
-    spectrum: Any = traitlets.Any(None)
+    spectrum: Any = _Object(None)
     eigen_index: Any = traitlets.Int(0)
-    solution: Any = traitlets.Any(None, help="Of the Poisson problem.")
-    diagram: Any = traitlets.Any(None)
-    wave: Any = traitlets.Any(None)
-    trajectory: Any = traitlets.Any(None)
+    solution: Any = _Object(None, help="Of the Poisson problem.")
+    diagram: Any = _Object(None)
+    wave: Any = _Object(None)
+    trajectory: Any = _Object(None)
     settings: Any = traitlets.Dict(help="What is typed into each tab, as JSON values.")
 
     def __init__(self, problem: QuantumGraph | Discretization | None = None) -> None:
@@ -88,13 +101,7 @@ class State(Messages):
 
     def is_current(self, grid: Discretization | None) -> bool:
         """Whether `grid` poses the present problem on the same points, whatever its layout."""
-        if grid is None or self.grid is None or grid is self.grid:
-            return grid is self.grid
-        return bool(
-            grid.method == self.grid.method
-            and grid.graph.same_problem(self.graph)
-            and np.array_equal(grid.x, self.grid.x)
-        )
+        return grid is self.grid or bool(grid == self.grid)
 
     def edit(self, graph: QuantumGraph, *, merge: object = None) -> None:
         """Make `graph` the graph, as one undo step; a run of edits with one `merge` key is one."""
@@ -115,7 +122,16 @@ class State(Messages):
         """Open another graph or grid, and set the named traits with it, as one undo step."""
         setup, grid = _resolve(problem, self.method)
         results = {"selected_edges": (), "selected_vertices": (), **results}
-        self._commit(setup, grid, loads=self.loads + 1, **results)
+        of_diagram = "diagram" in results and grid == self.grid
+        self._commit(setup, grid, of_diagram=of_diagram, loads=self.loads + 1, **results)
+
+    def replace_diagram(self, diagram: Any, *, before: Any = None) -> None:
+        """Set the diagram as one undo step, which brings back `before` or else the present one."""
+        previous = self.diagram if before is None else before
+        self._past.append(_Snapshot(self._setup, previous, of_diagram=True))
+        self._future.clear()
+        self._gesture = (None, 0.0)
+        self._show(self._setup, self.grid, diagram=diagram, wave=None)
 
     def undo(self) -> None:
         self._travel(self._past, self._future)
@@ -154,11 +170,18 @@ class State(Messages):
     def _setup(self) -> _Setup:
         return _Setup(self.graph, self.method, self.n, self.half_line_scale)
 
-    def _commit(self, setup: _Setup, grid: Any, merge: object = None, **traits: Any) -> None:
+    def _commit(
+        self,
+        setup: _Setup,
+        grid: Any,
+        merge: object = None,
+        of_diagram: bool = False,
+        **traits: Any,
+    ) -> None:
         key, then = self._gesture
         now = time.monotonic()
         if merge is None or merge != key or now - then > GESTURE_SECONDS:
-            self._past.append(_Snapshot(self._setup, self.diagram))
+            self._past.append(_Snapshot(self._setup, self.diagram, of_diagram))
         self._gesture = (merge, now)
         self._future.clear()
         self._show(setup, grid, **traits)
@@ -166,14 +189,15 @@ class State(Messages):
     def _travel(self, source: Any, destination: Any) -> None:
         if not source:
             return
-        setup, diagram = source[-1]
+        setup, diagram, of_diagram = source[-1]
         grid = setup.discretize()
         source.pop()
-        destination.append(_Snapshot(self._setup, self.diagram))
+        destination.append(_Snapshot(self._setup, self.diagram, of_diagram))
         self._gesture = (None, 0.0)
         # A diagram begun after an edit replaced the one before it, which now comes back.
-        replaced = diagram is not None and diagram is not self.diagram
-        self._show(setup, grid, **({"diagram": diagram, "wave": None} if replaced else {}))
+        fits = self.diagram is not None and self.diagram.nls.grid == grid
+        restore = of_diagram or (diagram is not None and diagram is not self.diagram and not fits)
+        self._show(setup, grid, **({"diagram": diagram, "wave": None} if restore else {}))
 
     def _show(self, setup: _Setup, grid: Any, **traits: Any) -> None:
         self.clear(ACTION)
@@ -189,8 +213,8 @@ def _resolve(problem: Any, method: str) -> tuple[_Setup, Discretization | None]:
     if isinstance(problem, QuantumGraph):
         setup = _Setup(problem, method, None, None)
         return setup, setup.discretize()
-    if not hasattr(problem, "quadrature"):
-        raise TypeError(f"Expected a QuantumGraph or its grid, not {type(problem).__name__}.")
+    if not isinstance(problem, Discretization):
+        raise InputError(f"Expected a QuantumGraph or its grid, not {type(problem).__name__}.")
     return _Setup(problem.graph, problem.method, problem.n, problem.half_line_scale), problem
 
 

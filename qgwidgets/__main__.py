@@ -1,0 +1,5 @@
+"""`python -m qgwidgets` is the `qgwidgets` command."""
+
+from .app.cli import main
+
+main()
