@@ -35,7 +35,7 @@ def scales_of(nls: "NLS", u: Array, frequency: float) -> Scales:
     density = nls.grid.quadrature * squares
     mass = float(density.sum())
     density /= mass
-    linear = np.nan_to_num(nls.nonlinearity.slope_at_zero)
+    linear = nls.nonlinearity.linear_part
     shifts = np.abs(nls.nonlinearity.derivative(u) - linear)
     shifts += np.abs(nls.nonlinearity.ratio(u) - linear)
     strength = float(density @ shifts) / 2

@@ -1,7 +1,7 @@
 """Newton's method at a fixed frequency, damped, and with deflation."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,19 +13,26 @@ if TYPE_CHECKING:
     from .nls import NLS
 
 _TOLERANCE = 1e-11
-_SHORTEST_STEP = 2.0**-10
+_SHORTEST_STEP = 2.0**-7
 
 
 def newton(nls: "NLS", guess: Array, frequency: float, max_iterations: int) -> Array:
-    """A nonzero solution of Λu + Δu + f(u) = 0, by steps that are halved until they help."""
-    search = _Search(nls, guess, frequency)
-    with np.errstate(all="ignore"):
-        for _ in range(max_iterations):
-            step = search.step()
-            if search.finishes(step):
-                return search.solution()
-            search.descend(step)
-    search.fail(f"did not converge in {max_iterations} iterations")
+    """A nonzero solution of Λu + Δu + f(u) = 0.
+
+    Steps are halved until the residual falls. Where that stalls, two other kinds of damping are
+    tried from the same guess; if they fail too, the error is that of the first.
+    """
+    failure = None
+    for move in (_Search.halve, _Search.regularize, _Search.shorten):
+        search = _Search(nls, guess, frequency)
+        try:
+            return search.run(move, max_iterations)
+        except ConvergenceError as error:
+            failure = failure or error
+            if search.vanished:
+                break
+    assert failure is not None
+    raise failure
 
 
 def deflated_newton(
@@ -40,97 +47,116 @@ def deflated_newton(
     weights = nls.grid.quadrature / nls.mass(search.u)
     negatives = [-u for u in known] if nls.nonlinearity.is_odd else []
     roots = np.array([np.zeros_like(guess), *known, *negatives])
-    with np.errstate(all="ignore"):
-        for _ in range(max_iterations):
-            step = search.step()
-            offsets = search.u - roots
-            squares = np.square(offsets) @ weights
-            if squares.min() < 1e-12:
-                search.fail("was drawn to a solution that is already known")
-            if search.finishes(step):
-                return search.solution()
-            growth = (-2 * (offsets @ (weights * step)) / (squares * (1 + squares))).sum()
-            step = step / (1 - growth)
-            search.move(step * min(1, 0.5 / np.sqrt(weights @ np.square(step))))
-    search.fail(f"found no further solution in {max_iterations} iterations")
+
+    def deflate(search: _Search, step: Array) -> None:
+        offsets = search.u - roots
+        squares = np.square(offsets) @ weights
+        step = step / (1 + (2 * (offsets @ (weights * step)) / (squares * (1 + squares))).sum())
+        search.go(step * min(1, 0.5 / np.sqrt(weights @ np.square(step))))
+
+    if (np.square(search.u - roots) @ weights).min() < 1e-12:  # The factor is infinite there.
+        search.go(0.1 * search.u)
+    solution = search.run(deflate, max_iterations)
+    if (np.square(solution - roots) @ weights).min() < 1e-10:
+        raise search.failure("was drawn to a solution that is already known")
+    return solution
 
 
 class _Search:
     """The current iterate, its residual, and the history of the residual's norm."""
 
     def __init__(self, nls: "NLS", guess: Array, frequency: float) -> None:
-        self.nls, self.frequency = nls, frequency
+        self.grid, self.f, self.nls, self.frequency = nls.grid, nls.nonlinearity, nls, frequency
         self.history: list[float] = []
+        self.vanished = False
         # Every step keeps the vertex conditions, so they need only be imposed on the guess.
-        self.u = nls.grid.make_consistent(guess)
+        self.u = self.grid.make_consistent(guess)
         self._first_peak = np.abs(self.u).max()
-        self._accept(self.u, *self._evaluate(self.u))
+        with np.errstate(all="ignore"):
+            self._accept(self.u, *self._evaluate(self.u))
         if not self._first_peak:
-            self._fail_at_zero()
+            raise self._at_zero()
 
-    def step(self) -> Array:
-        if not np.isfinite(self.history[-1]):
-            self.fail("left the range where the nonlinearity is finite")
-        self._slope = self.nls.nonlinearity.derivative(self.u)
-        b = self.frequency + self._slope
-        step = Jacobian(self.nls.grid, b).solve_with_excess(-self._residual, interior=True)[0]
-        self._trial = self.u + step
-        self._trial_forces = self.nls.nonlinearity(self._trial)
-        return step
+    def run(self, move: Callable[["_Search", Array], None], max_iterations: int) -> Array:
+        with np.errstate(all="ignore"):
+            for _ in range(max_iterations):
+                self._slope = self.f.derivative(self.u)
+                if not np.isfinite(self.history[-1] + self._slope.sum()):
+                    raise self.failure("left the range where the nonlinearity is finite")
+                step = self._step(0.0)
+                self._full = self.u + step
+                self._full_forces = self.f(self._full)
+                if self._has_converged(step):
+                    return self._full
+                move(self, step)
+        raise self.failure(f"did not converge in {max_iterations} iterations")
 
-    def finishes(self, step: Array) -> bool:
-        """Whether the residual after the full step, f's Taylor remainder, is negligible."""
-        peak = np.abs(self._trial).max()
-        if peak < 1e-8 * self._first_peak:
-            self._fail_at_zero()
-        remainder = np.abs(self._trial_forces - self._forces - self._slope * step).max()
-        linear = np.nan_to_num(self.nls.nonlinearity.slope_at_zero)
-        nonlinear = np.abs(self._trial_forces - linear * self._trial).max()
-        small = _TOLERANCE * nonlinear + 8 * EPSILON * abs(linear) * peak
-        return bool(remainder <= small and np.abs(step).max() < 1e-3 * peak)
-
-    def solution(self) -> Array:
-        scales = scales_of(self.nls, self._trial, self.frequency)
-        if scales.strength < scales.rounding:
-            self._fail_at_zero()
-        return self._trial
-
-    def descend(self, step: Array) -> None:
+    def halve(self, step: Array) -> None:
         # Comparing with the last few residuals lets a pulse slide along a curved valley.
         bar, length = max(self.history[-3:]), 1.0
-        u, forces = self._trial, self._trial_forces
-        while length >= _SHORTEST_STEP:
-            forces, residual, norm = self._evaluate(u, forces)
-            if norm <= (1 - length / 100) * bar:
-                return self._accept(u, forces, residual, norm)
-            length /= 2
+        u, (forces, residual, norm) = self._full, self._evaluate(self._full, self._full_forces)
+        while not norm <= (1 - length / 100) * bar:
+            if (length := length / 2) < _SHORTEST_STEP:
+                raise self.failure("stalled")
             u = self.u + length * step
-            forces = self.nls.nonlinearity(u)
-        self.fail("stalled")
+            forces, residual, norm = self._evaluate(u)
+        self._accept(u, forces, residual, norm)
 
-    def move(self, step: Array) -> None:
+    def regularize(self, step: Array) -> None:
+        """A Levenberg–Marquardt step, which leaves nearly singular modes until last."""
+        scales = scales_of(self.nls, self.u, self.frequency)
+        smoother = self.grid.factor(1.0, self.grid.potential - scales.frequency)
+        misfit = self.nls.mass(smoother.solve_interior(self._residual)) / scales.mass
+        self.go(self._step(scales.frequency * np.sqrt(misfit)))
+
+    def shorten(self, step: Array) -> None:
+        """A step of bounded length, taken even if the residual grows."""
+        self.go(step * min(1, 0.3 * np.abs(self.u).max() / np.abs(step).max()))
+
+    def go(self, step: Array) -> None:
         self._accept(self.u + step, *self._evaluate(self.u + step))
 
-    def fail(self, how: str) -> NoReturn:
-        raise ConvergenceError(
+    def failure(self, how: str) -> ConvergenceError:
+        return ConvergenceError(
             f"Newton's method {how} at frequency {self.frequency:g}: the residual went from "
             f"{self.history[0]:.3g} to {self.history[-1]:.3g}. Try another guess, or reach this "
             "frequency along a branch.",
             self.history,
         )
 
-    def _fail_at_zero(self) -> NoReturn:
-        raise ConvergenceError(
+    def _step(self, damping: float) -> Array:
+        jacobian = Jacobian(self.grid, self.frequency + self._slope, damping=damping)
+        return jacobian.solve_with_excess(-self._residual, interior=True)[0]
+
+    def _has_converged(self, step: Array) -> bool:
+        """Whether the residual after the full step, f's Taylor remainder, is negligible."""
+        peak = np.abs(self._full).max()
+        if peak < 1e-8 * self._first_peak:
+            raise self._at_zero()
+        if not np.abs(step).max() < 1e-3 * peak:
+            return False
+        remainder = np.abs(self._full_forces - self._forces - self._slope * step).max()
+        linear = self.f.linear_part
+        nonlinear = np.abs(self._full_forces - linear * self._full).max()
+        if remainder > _TOLERANCE * nonlinear + 8 * EPSILON * abs(linear) * peak:
+            return False
+        scales = scales_of(self.nls, self._full, self.frequency)
+        if scales.strength < scales.rounding:
+            raise self._at_zero()
+        return True
+
+    def _at_zero(self) -> ConvergenceError:
+        self.vanished = True
+        return ConvergenceError(
             f"Newton's method reached the zero solution at frequency {self.frequency:g}, which "
             "is not a wave. Try a larger guess, or another frequency.",
             self.history,
         )
 
     def _evaluate(self, u: Array, forces: Array | None = None) -> tuple[Array, Array, float]:
-        grid = self.nls.grid
-        forces = self.nls.nonlinearity(u) if forces is None else forces
-        residual = grid.laplacian(u) + grid.restrict(self.frequency * u + forces)
-        return forces, residual, float(np.sqrt(grid.interior_quadrature @ np.square(residual)))
+        forces = self.f(u) if forces is None else forces
+        residual = self.grid.laplacian(u) + self.grid.restrict(self.frequency * u + forces)
+        return forces, residual, float(np.sqrt(self.grid.interior_quadrature @ residual**2))
 
     def _accept(self, u: Array, forces: Array, residual: Array, norm: float) -> None:
         self.u, self._forces, self._residual = u, forces, residual

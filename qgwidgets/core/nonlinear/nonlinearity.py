@@ -78,6 +78,11 @@ class Nonlinearity(Immutable):
         return float(slopes[0]) if np.ptp(slopes) < 1e-6 * (1 + abs(slopes[0])) else math.nan
 
     @cached_property
+    def linear_part(self) -> float:
+        """f′(0), or 0 if f has none."""
+        return 0.0 if math.isnan(self.slope_at_zero) else self.slope_at_zero
+
+    @cached_property
     def _first(self) -> Pointwise:
         return self._differentiated(1) if self._powers is None else self._powers.derivative()
 

@@ -24,7 +24,7 @@ def pulse_values(
     vertices: Sequence[int],
     signs: Sequence[float] | None,
 ) -> Array:
-    """A sum of pulses shaped like the line's soliton, in distance along the graph."""
+    """Pulses shaped like the line's soliton, in distance along the graph."""
     grid, graph = nls.grid, nls.graph
     on_edges = indices_below(edges, graph.num_edges, "edge").ravel()
     at_vertices = indices_below(vertices, graph.num_vertices, "vertex").ravel()
@@ -32,12 +32,14 @@ def pulse_values(
     if not count:
         raise InputError("Choose at least one edge or vertex to put a pulse on.")
     factors = numbers_each(1 if signs is None else signs, count, "sign", "pulse")
-    places = [(int(edge), None) for edge in on_edges]
+    places: list[tuple[int, float | None]] = [(int(edge), None) for edge in on_edges]
     places += [_beside(grid, int(vertex)) for vertex in at_vertices]
-    total = np.zeros(grid.size)
+    # Where pulses overlap, their sum would be taller than any wave.
+    highest, lowest = np.zeros(grid.size), np.zeros(grid.size)
     for factor, (edge, x) in zip(factors, places, strict=True):
-        total += factor * _pulse(nls, frequency, edge, x)
-    return total
+        pulse = factor * _pulse(nls, frequency, edge, x)
+        highest, lowest = np.maximum(highest, pulse), np.minimum(lowest, pulse)
+    return highest + lowest
 
 
 def _beside(grid: Discretization, vertex: int) -> tuple[int, float | None]:
@@ -63,7 +65,7 @@ def _pulse(nls: "NLS", frequency: float, edge: int, x: float | None) -> Array:
 
 def _soliton(f: Nonlinearity, frequency: float, fallback_decay: float) -> tuple[float, ...]:
     """a, κ and σ of a·sech(σκx)^(1/σ), which solves the equation on a line if f is a power."""
-    square = -frequency - np.nan_to_num(f.slope_at_zero)
+    square = -frequency - f.linear_part
     heights = np.geomspace(1e-8, 1e8, 161)
     with np.errstate(all="ignore"):
         # The first integral u′² + Λu² + F(u) vanishes on a soliton; failing that, take the

@@ -65,7 +65,7 @@ class _Bracket:
         self.first = modes_within(self.grid, a.b, self.window, self.level)
         last = modes_within(self.grid, b.b, self.window, self.level, self.first.vectors)
         shares = np.square(self._overlaps(self.first.vectors, last.vectors))
-        self.last_values = shares @ last.values / np.maximum(shares.sum(axis=1), 1e-300)
+        self.last_values = last.values[shares.argmax(axis=1)]
         self.crosses = (
             (self.first.values * self.last_values < 0)
             & (np.minimum(np.abs(self.first.values), np.abs(self.last_values)) > self.level)
