@@ -28,15 +28,16 @@ class Condensation:
         self._edges = scheme.edge_solver(a, c)
         # The solutions with end values (1, 1) and (0, 1), as corrections to 1 and to x/ℓ. Working
         # with the corrections keeps a very short edge's fluxes from cancelling.
-        level = self._edges.solve(np.broadcast_to(-c, grid.size))
-        ramp = self._edges.solve(-c * scheme.xi)
+        source = -c if c.ndim else np.full(grid.size, -c)
+        level = self._edges.solve(source)
+        ramp = self._edges.solve(source * scheme.xi)
         if scheme.is_mapped:
             ramp -= self._edges.solve(a * grid.line_curvature.astype(c.dtype))
         # This grows without bound near an edge's Dirichlet eigenvalue, and rounding with it.
         self.growth = float(np.maximum(np.abs(level).max(), np.abs(ramp).max()))
         self._level, self._ramp = level + 1, ramp + scheme.xi
-        self._level_fluxes = (scheme.end_slopes @ level).reshape(2, -1) * grid.graph.weights
-        self._ramp_fluxes = (scheme.end_slopes @ self._ramp).reshape(2, -1) * grid.graph.weights
+        self._level_fluxes = scheme.slopes_at_ends(level).reshape(2, -1) * grid.graph.weights
+        self._ramp_fluxes = scheme.slopes_at_ends(self._ramp).reshape(2, -1) * grid.graph.weights
         self._solves = 0
 
     def _blocks(self, *, symmetrized: bool) -> Array:

@@ -50,7 +50,7 @@ class Scheme(ABC):
         self.is_mapped = bool(infinite.any())
 
     def per_point(self, per_edge: Array) -> Array:
-        return np.repeat(per_edge, self.sizes, axis=0)
+        return per_edge.repeat(self.sizes, axis=0)
 
     @cached_property
     def edge_of(self) -> Array:
@@ -118,6 +118,10 @@ class Scheme(ABC):
     @abstractmethod
     def second_derivative(self) -> sparse.csr_array:
         """From the extended grid to the interior one."""
+
+    def slopes_at_ends(self, values: Array) -> Array:
+        """`end_slopes @ values`."""
+        return self.end_slopes @ values
 
     @abstractmethod
     def restrict(self, values: Array) -> Array:

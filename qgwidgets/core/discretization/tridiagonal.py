@@ -5,6 +5,7 @@ from scipy.linalg import lapack
 
 from ..values import Array
 
+_LARGEST_MULTIPLIER = 100
 _LARGEST_DECAY = 500  # e-foldings along a chain, which must fit the range of a float
 
 
@@ -14,11 +15,11 @@ class Tridiagonal:
     def __init__(self, diagonal: Array, beside: Array, scale: Array) -> None:
         self._diagonal, self._beside, self._scale = diagonal, beside, scale
         self._sums: _RunningSums | None = None
-        self._is_definite = False
-        if diagonal.dtype.kind == "f":  # LDLᵀ is twice as fast as LU, where it applies.
-            *self._factors, info = lapack.dpttrf(diagonal, beside)
-            self._is_definite, self._substitute = info == 0, lapack.dpttrs
-        if not self._is_definite:
+        symmetric = _symmetric_factors(diagonal, beside) if diagonal.dtype.kind == "f" else None
+        self._is_ldl = symmetric is not None
+        if symmetric is not None:  # LDLᵀ is twice as fast as LU.
+            self._factors, self._substitute = symmetric, lapack.dpttrs
+        else:
             factor, self._substitute = lapack.get_lapack_funcs(("gttrf", "gttrs"), (diagonal,))
             *self._factors, info = factor(beside, diagonal, beside)
             if info:
@@ -31,7 +32,7 @@ class Tridiagonal:
 
     def prepare_for_reuse(self, sizes: Array) -> None:
         """Switch to running sums, if no rows were swapped and their factors stay in range."""
-        if self._is_definite:
+        if self._is_ldl:
             return  # LAPACK is as fast here.
         multipliers, pivots, _, _, rows = self._factors
         if not np.array_equal(rows, np.arange(1, len(rows) + 1)):
@@ -50,14 +51,35 @@ class Tridiagonal:
             self._sums = _RunningSums(ratios.cumprod(axis=1), used, pivots, self._scale)
 
     def count_negative(self) -> int:
-        if self._is_definite:
-            return 0
+        if self._is_ldl:
+            return int(np.count_nonzero(self._factors[0] < 0))
         # With an endless tolerance, LAPACK's bisection stops after its first Sturm counts.
         by_value, endless = 1, 1e300
         found = lapack.dstebz(
             self._diagonal, self._beside, by_value, -endless, 0.0, 0, 0, endless, "B"
         )
         return int(found[0])
+
+
+def _symmetric_factors(diagonal: Array, beside: Array) -> list[Array] | None:
+    """D and L of LDLᵀ, or None if that would be slow or unstable.
+
+    LAPACK stops at a pivot that is not positive, so it is restarted past each of those.
+    """
+    pivots, multipliers, start = diagonal.copy(), beside.copy(), 0
+    for _ in range(8 + len(pivots) // 500):
+        rest = pivots[start:], multipliers[start:]  # One row is the last ghost point: done.
+        info = lapack.dpttrf(*rest, overwrite_d=True, overwrite_e=True)[2] if len(rest[1]) else 0
+        if not info:
+            stable = start == 0 or np.abs(multipliers).max() < _LARGEST_MULTIPLIER
+            return [pivots, multipliers] if stable else None
+        start += info
+        pivot, coupling = pivots[start - 1], multipliers[start - 1]
+        if not pivot < 0:
+            return None
+        multipliers[start - 1] = coupling / pivot
+        pivots[start] -= coupling**2 / pivot
+    return None
 
 
 class _RunningSums:

@@ -67,8 +67,14 @@ class UniformScheme(Scheme):
 
     @cached_property
     def end_slopes(self) -> sparse.csr_array:
-        conductance = self.conductance[np.concatenate([self.first, self.last - 1])]
-        return rows_of(self._end_pairs, np.outer(conductance, [-1, 1]), self.size)
+        return rows_of(self._end_pairs, np.outer(self._end_conductance, [-1, 1]), self.size)
+
+    @cached_property
+    def _end_conductance(self) -> Array:
+        return self.conductance[np.concatenate([self.first, self.last - 1])]
+
+    def slopes_at_ends(self, values: Array) -> Array:
+        return (values[self.beside_ghosts] - values[self.ghosts]) * self._end_conductance
 
     @cached_property
     def projection(self) -> sparse.csr_array:

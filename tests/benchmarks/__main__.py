@@ -1,0 +1,19 @@
+"""Run the benchmarks: `python -m tests.benchmarks [numerical] [processes] [browser]`."""
+
+import os
+import sys
+from importlib import import_module
+
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+SUITES = {
+    "numerical": "Speed-up over the baseline; higher is better",
+    "processes": "Growth and start-up; lower is better",
+    "browser": "In the browser, relative to bare widgets",
+}
+
+for name in sys.argv[1:] or SUITES:
+    print(f"\n{SUITES[name]}\n\n| Job | Measured | Target |\n|---|---|---|")
+    for job, ratio, target in import_module(f"tests.benchmarks.{name}").measure():
+        print(f"| {job} | {ratio:.2f} | {target or ''} |", flush=True)
