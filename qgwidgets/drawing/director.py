@@ -8,7 +8,7 @@ from ..core.graph import QuantumGraph
 from .camera import Camera
 from .curves import DETAILED_EDGES, MOST_LIVE_EDGES, Curves, following, point_counts, thinned
 from .scenes import Picture, Scene, Stage, scene_type
-from .values import Floats, Range, checked_range, part_of, range_of
+from .values import Floats, Range, checked_range, drawn_part, part_label, range_of
 
 # A point every three pixels or so, and no more in all than a browser redraws smoothly.
 _POINTS_ACROSS, _BUDGET = 220, 4_500
@@ -38,11 +38,12 @@ class Director:
         """The layers that show `function` on `graph`, or the graph alone."""
         kind = scene_type(view, graph)
         curves = self._curves_for(graph, function, kind)
-        self.values = limits = None
+        self.values, limits, label = None, None, ""
         if function is not None:
-            self.values = part_of(curves.sample(function.grid, function.values), part)
+            self.values = drawn_part(curves.sample(function.grid, function.values), part)
             limits = _limits(self.values, part, value_range)
-        stage = Stage(size, camera, limits, part)
+            label = part_label(part, np.iscomplexobj(function.values))
+        stage = Stage(size, camera, limits, part, label)
         if self.scene is None or self.scene.curves is not curves or self.scene.stage != stage:
             self.scene = kind(curves, stage)
         return self.scene.backdrop | ({} if self.values is None else self.scene.draw(self.values))

@@ -1,6 +1,7 @@
 """Which real numbers of a function are drawn, over what range, and with which ticks."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,8 +11,10 @@ from ..core.errors import InputError
 Floats = NDArray[np.float64]
 Range = tuple[float, float]
 
-_PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
+_PARTS: dict[str, Any] = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
 PARTS = tuple(_PARTS)
+_LABELS = {"real": "Re u", "imag": "Im u", "abs": "|u|", "phase": "arg u"}
+_FAINTEST_PHASE = 1e-3
 
 # Values this far below the largest are rounding noise: they have no sign and need no room.
 NOISE = 1e-7
@@ -22,7 +25,21 @@ def part_of(values: ArrayLike, part: str) -> Floats:
     """The real part, imaginary part, modulus ("abs") or phase."""
     if part not in PARTS:
         raise InputError(f"part must be one of {', '.join(PARTS)}, not {part!r}.")
-    return np.asarray(_PARTS[part](np.asarray(values)), dtype=float)  # type: ignore[operator]
+    return np.asarray(_PARTS[part](np.asarray(values)), dtype=float)
+
+
+def drawn_part(values: NDArray[Any], part: str) -> Floats:
+    """`part_of`, but with NaN for a phase where the modulus is too small to give it a meaning."""
+    drawn = part_of(values, part)
+    if part == "phase":
+        moduli = np.abs(values)
+        drawn = np.where(moduli > _FAINTEST_PHASE * moduli.max(initial=0.0), drawn, np.nan)
+    return drawn
+
+
+def part_label(part: str, is_complex: bool) -> str:
+    """What a value axis is called; a real function drawn as it is needs no name."""
+    return _LABELS[part] if is_complex or part != "real" else ""
 
 
 def range_of(values: ArrayLike, *, or_else: Range = (-1.0, 1.0)) -> Range:

@@ -59,7 +59,7 @@ def animation(
     with off_screen():
         axes, paint = staged(functions, ax=ax, **options)
     # Anchored on the left, so that it does not shake as its digits change.
-    title = axes.set_title(titles[0], loc="left", fontsize=10, pad=16)
+    title = axes.set_title(titles[0], loc="left", fontsize=10)
 
     def show(frame: int) -> list[Any]:
         paint(frame)

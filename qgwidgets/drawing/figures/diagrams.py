@@ -51,7 +51,9 @@ def diagram(
         used |= _draw_branch(ax, branch, points, shade, stability)
         used |= _mark_points(ax, branch, points)
         if labels and len(points):
-            ax.annotate(branch.id, points[-1], (4, 4), textcoords="offset points", color=shade)
+            # Neighbours take opposite sides, as branches often end close together.
+            offset = (4, 4 if branch.id % 4 < 2 else -11)
+            ax.annotate(branch.id, points[-1], offset, textcoords="offset points", color=shade)
     tidy(ax, _QUANTITIES[x][1], _QUANTITIES[y][1])
     if legend and used:
         ax.legend(handles=_legend_entries(used), frameon=False, fontsize=9)

@@ -8,9 +8,9 @@ import numpy as np
 from ...core.function import GraphFunction
 from ..curves import Curves, following, point_counts
 from ..scenes import scene_type
-from ..values import Floats, Range, checked_range, part_of, range_of
+from ..values import Floats, Range, checked_range, drawn_part, part_label, range_of
 from .painters import Setting, painter_for
-from .style import PART_LABELS, axes_or_new, camera_for, expect
+from .style import axes_or_new, camera_for, expect
 
 _POINTS_ACROSS, _BUDGET = 600, 60_000
 
@@ -67,7 +67,7 @@ def staged(
     curves = Curves(graph, finest)
 
     def values_of(index: int) -> Floats:
-        return part_of(curves.sample(frames[index].grid, frames[index].values), part)
+        return drawn_part(curves.sample(frames[index].grid, frames[index].values), part)
 
     if value_range is not None:
         limits = checked_range(value_range)
@@ -75,8 +75,8 @@ def staged(
         limits = (-np.pi, np.pi)
     else:
         limits = range_of([range_of(values_of(i), or_else=(0, 0)) for i in range(len(frames))])
-    label = PART_LABELS.get(part, "") if is_complex or part != "real" else ""
     values_of(0)  # Refuses a wrong part before a figure is opened.
+    label = part_label(part, is_complex)
     setting = Setting(
         curves, limits, part, camera_for(azimuth, elevation), label, zeros, colour_bar
     )

@@ -41,7 +41,7 @@ def layout(
     points = flattened(curves.points, camera)
     vertices = flattened(graph.layout.positions, camera)[:, :2]
     _draw_edges(ax, curves, points)
-    _draw_vertices(ax, graph, vertices, labels)
+    _draw_vertices(ax, graph, vertices, labels, points[:, :2])
     if labels and graph.num_edges:
         _label_edges(ax, graph, camera, lengths)
     frame_points(ax, np.concatenate([points[:, :2], vertices]), margin=0.08 if labels else 0.03)
@@ -64,7 +64,9 @@ def _draw_edges(ax: Any, curves: Curves, points: Floats) -> None:
             ax.plot(*line.T, color=_EDGE_COLOUR, linewidth=width, alpha=alpha, linestyle=style)
 
 
-def _draw_vertices(ax: Any, graph: QuantumGraph, vertices: Floats, labels: bool) -> None:
+def _draw_vertices(
+    ax: Any, graph: QuantumGraph, vertices: Floats, labels: bool, edges: Floats
+) -> None:
     infinite = np.isin(np.arange(graph.num_vertices), graph.targets[graph.half_lines])
     numbered = labels and graph.names is None
     small = float(np.interp(graph.num_vertices, [10, 100, 2000], [30, 10, 0.5]))
@@ -72,15 +74,8 @@ def _draw_vertices(ax: Any, graph: QuantumGraph, vertices: Floats, labels: bool)
     for chosen, marker in ((~graph.dirichlet, "o"), (graph.dirichlet & ~infinite, "s")):
         face = colour("paper" if numbered or marker == "s" else "ink")
         rim = 1.0 if graph.num_vertices < 200 else 0.4
-        ax.scatter(
-            *vertices[chosen].T,
-            size,
-            [face],
-            marker,
-            edgecolors=[colour("ink")],
-            linewidths=rim,
-            zorder=3,
-        )
+        look = {"facecolor": face, "edgecolor": colour("ink"), "linewidth": rim}
+        ax.scatter(*vertices[chosen].T, s=size, marker=marker, zorder=3, **look)
     backing = {"facecolor": colour("paper"), "edgecolor": "none", "pad": 1}
     for point in vertices[infinite]:
         ax.text(*point, "∞", ha="center", va="center_baseline", fontsize=12, bbox=backing)
@@ -92,7 +87,8 @@ def _draw_vertices(ax: Any, graph: QuantumGraph, vertices: Floats, labels: bool)
         notes = [] if graph.names is None else [graph.names[vertex]]
         notes += [f"α = {number_text(graph.robin[vertex])}"] * bool(graph.robin[vertex])
         if notes:
-            _note(ax, ", ".join(notes), vertices[vertex], (8, -8), ha="left", va="top")
+            away = _clearest_direction(vertices[vertex], edges)
+            _note(ax, ", ".join(notes), vertices[vertex], away, 10 if numbered else 5)
 
 
 def _label_edges(ax: Any, graph: QuantumGraph, camera: Camera, lengths: bool) -> None:
@@ -107,9 +103,7 @@ def _label_edges(ax: Any, graph: QuantumGraph, camera: Camera, lengths: bool) ->
         forward = (head - tail) / (np.linalg.norm(head - tail) or 1.0)
         left = np.array([-forward[1], forward[0]])
         text = f"e{edge}" + (f": {_length_text(graph, edge)}" if lengths else "")
-        across = "center" if abs(left[0]) < 0.3 else "left" if left[0] > 0 else "right"
-        up = "center" if abs(left[1]) < 0.3 else "bottom" if left[1] > 0 else "top"
-        _note(ax, text, head, 4 * left - 3 * forward, ha=across, va=up, color=_EDGE_COLOUR)
+        _note(ax, text, tail, left, 4, color=_EDGE_COLOUR)
 
 
 def _length_text(graph: QuantumGraph, edge: int) -> str:
@@ -121,7 +115,20 @@ def _length_text(graph: QuantumGraph, edge: int) -> str:
     )
 
 
-def _note(ax: Any, text: str, point: Floats, offset: Any, **style: Any) -> None:
+def _clearest_direction(vertex: Floats, edges: Floats) -> Floats:
+    """Of twelve directions, the one that leads furthest from the edges."""
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    if len(edges) == 0:
+        return directions[0]
+    probes = vertex + 0.04 * np.ptp(edges, axis=0).max() * directions
+    return directions[np.linalg.norm(probes[:, None] - edges, axis=2).min(axis=1).argmax()]
+
+
+def _note(ax: Any, text: str, point: Floats, away: Floats, gap: float, **style: Any) -> None:
     """Users' names stay text: a dollar sign starts no formula."""
     plain = {"parse_math": False, "usetex": False, "fontsize": 8}
-    ax.annotate(text, point, offset, textcoords="offset points", **plain, **style)
+    across = "center" if abs(away[0]) < 0.3 else "left" if away[0] > 0 else "right"
+    up = "center" if abs(away[1]) < 0.3 else "bottom" if away[1] > 0 else "top"
+    place = {"textcoords": "offset points", "ha": across, "va": up}
+    ax.annotate(text, point, gap * away, **place, **plain, **style)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
 from .. import paths
 from ..camera import Camera
@@ -50,7 +51,12 @@ def painter_for(kind: type[Scene], ax: Any) -> Callable[[Any, Setting], Paint]:
 def _heights(ax: Any, setting: Setting) -> Paint:
     width, height = style.size_in_points(ax) / _PIXEL
     stage = Stage(
-        (width + 60, height + 30), setting.camera, setting.limits, setting.part, simplify=False
+        (width + 60, height + 30),
+        setting.camera,
+        setting.limits,
+        setting.part,
+        setting.label,
+        simplify=False,
     )
     scene = HeightScene(setting.curves, stage)
     _add_layers(ax, scene.backdrop)
@@ -58,8 +64,6 @@ def _heights(ax: Any, setting: Setting) -> Paint:
         for point, word in zip(*scene.backdrop.get(name, ((), ())), strict=True):
             ax.text(*point, word, ha=align, va="center", fontsize=8, color=colour("muted"))
     style.frame_points(ax, scene.outline, margin=0.02)
-    if setting.label:
-        ax.text(0, 1, setting.label, transform=ax.transAxes, va="bottom", fontsize=9)
     return _replacing(lambda values: _add_layers(ax, scene.draw(values)))
 
 
@@ -146,6 +150,8 @@ def _in_space(ax: Any, setting: Setting) -> Paint:
     ax.add_collection3d(lines)
     spans = np.ptp(skeleton, axis=(0, 1))
     ax.set_box_aspect(np.maximum(spans, spans.max() * np.array([0.2, 0.2, 0.45])))
+    for axis, span in zip((ax.xaxis, ax.yaxis, ax.zaxis), spans, strict=True):
+        axis.set_major_locator(MaxNLocator(5 if span > spans.max() / 2 else 2))
     ax.view_init(elev=setting.camera.elevation, azim=-90 - setting.camera.azimuth)
     if is_flat:
         ax.set(zlim=setting.limits, zlabel=setting.label)

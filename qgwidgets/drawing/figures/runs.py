@@ -9,7 +9,7 @@ from ...core.errors import InputError
 from ...core.evolution import Trajectory
 from ..colours import CATEGORICAL, ColourScale
 from ..unrolled import Unrolled
-from ..values import Range, checked_range, part_of, range_of
+from ..values import Range, checked_range, drawn_part, part_label, range_of
 from . import style
 
 _DASHES = ("-", "--", "-.", ":")
@@ -47,7 +47,7 @@ def space_time(
     unrolled, borders = Unrolled(run.graph), np.linspace(0, 1, _COLUMNS + 1)
     sampler = run.grid.sampling_matrix(*unrolled.locate((borders[1:] + borders[:-1]) / 2))
     frames = np.linspace(0, len(run) - 1, min(len(run), _MOST_ROWS)).round().astype(int)
-    image = part_of([sampler @ run.values[frame] for frame in frames], part)
+    image = drawn_part(np.array([sampler @ run.values[frame] for frame in frames]), part)
     limits = range_of(image) if value_range is None else checked_range(value_range)
     scale = ColourScale.spanning(*limits, cyclic=part == "phase")
 
@@ -60,6 +60,6 @@ def space_time(
     ax.set_xticks(*unrolled.ticks(14))
     ax.tick_params(axis="x", length=0)
     ax.set(xlabel="edge", ylabel="t")
-    label = style.PART_LABELS[part] if is_complex or part != "real" else "u"
+    label = part_label(part, is_complex) or "u"
     style.add_colour_bar(ax, mesh, label=label, phase=part == "phase")
     return ax

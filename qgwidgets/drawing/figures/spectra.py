@@ -101,17 +101,19 @@ def secular_determinant(
     ax = axes_or_new(ax, (6.0, 3.2))
     k = np.linspace(0, k_max, int(np.clip(12 * k_max * graph.total_length, 800, 50_000)))
     ax.axhline(0, color=colour("muted"), linewidth=0.6)
-    ax.plot(k, determinant(k), color=CATEGORICAL[0])
+    values = determinant(k)
+    ax.plot(k, values, color=CATEGORICAL[0])
+    _compress_if_spiky(ax, np.abs(values))
     levels = [(spectrum.eigenvalues[group[0]], len(group)) for group in spectrum.groups]
     roots = [
         (math.sqrt(abs(value)), copies) for value, copies in levels if value <= 1e-9 * k_max**2
     ]
     ax.plot([root for root, _ in roots], [0] * len(roots), "o", color=CATEGORICAL[1], markersize=5)
-    for root, copies in roots:
-        if copies > 1:
-            ax.annotate(
-                f"×{copies}", (root, 0), (0, 7), textcoords="offset points", ha="center", fontsize=8
-            )
+    repeated = [(root, copies) for root, copies in roots if copies > 1]
+    for place, (root, copies) in enumerate(repeated):
+        below = len(repeated) > 6 and place % 2
+        look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 8}
+        ax.annotate(f"×{copies}", (root, 0), (0, -13 if below else 7), **look)
     ax.set_xlim(0, k_max)
     tidy(ax, "k", "Σ(k)")
     return ax
@@ -125,6 +127,16 @@ def sweep(sweep: Sweep, *, ax: Any = None) -> Any:
     ax.margins(x=0)
     tidy(ax, sweep.label, "λ")
     return ax
+
+
+def _compress_if_spiky(ax: Any, sizes: Any) -> None:
+    """On a large graph the determinant's humps differ by many orders of magnitude."""
+    humps = sizes[1:-1][(sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] > sizes[2:])]
+    if len(humps) and humps.max() > 1e3 * humps.min():
+        lowest = math.floor(math.log10(max(humps.min(), humps.max() * 1e-250)))
+        decades = math.log10(humps.max()) - lowest
+        ax.set_yscale("symlog", linthresh=10.0**lowest, linscale=max(1.0, decades / 8))
+        ax.yaxis.get_major_locator().set_params(numticks=7)
 
 
 def _value_text(values: Any, index: int) -> str:

@@ -16,7 +16,6 @@ from ..colours import ColourScale
 from ..values import Floats
 
 SIZE = (6.0, 3.8)
-PART_LABELS = {"real": "Re u", "imag": "Im u", "abs": "|u|", "phase": "arg u"}
 
 _INK_SHARES = {"ink": 0.88, "muted": 0.58, "faint": 0.13, "paper": 0.0}
 _off_screen: ContextVar[bool] = ContextVar("off_screen", default=False)
@@ -32,23 +31,23 @@ def off_screen() -> Iterator[None]:
         _off_screen.reset(token)
 
 
-def new_figure(size: tuple[float, float] = SIZE) -> Figure:
+def new_figure(size: tuple[float, float], layout: Any) -> Figure:
     if _off_screen.get():
-        return Figure(figsize=size, layout="constrained")
+        return Figure(figsize=size, layout=layout)
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=size, layout="constrained")
+    return pyplot.figure(figsize=size, layout=layout)
 
 
 def axes_or_new(ax: Any, size: tuple[float, float] = SIZE) -> Any:
-    return new_figure(size).add_subplot() if ax is None else ax
+    return new_figure(size, "compressed").add_subplot() if ax is None else ax
 
 
 def several_axes(ax: Any, count: int, *, columns: int, each: tuple[float, float]) -> Any:
     """A flat array of `count` axes: the caller's, or a new grid of them."""
     if ax is None:
         rows = -(-count // columns)
-        figure = new_figure((each[0] * columns, each[1] * rows))
+        figure = new_figure((each[0] * columns, each[1] * rows), "constrained")
         return np.array([figure.add_subplot(rows, columns, place + 1) for place in range(count)])
     if np.size(ax) < count:
         raise InputError(f"This figure needs {count} axes, but was given {np.size(ax)}.")

@@ -6,7 +6,7 @@ from .. import paths
 from ..colours import BINS, ColourScale
 from ..curves import Curves
 from ..values import Floats
-from .scene import GUTTER, Layer, Picture, Scene, Stage, Texts
+from .scene import GUTTER, Layer, Picture, Scene, Stage
 
 _BAR_WIDTH = 9.0
 _FAR_WIDTH = 0.6
@@ -91,7 +91,7 @@ class ColourScene(Scene):
         return picture
 
     def _colour_bar(self) -> Picture:
-        length = min(self.room[1] - 12, 200.0)
+        length = min(self.room[1] - 20, 200.0)
         bottom, left = self.centre[1] - length / 2, GUTTER - _BAR_WIDTH
         levels = bottom + np.linspace(0, length, BINS + 1)
         swatches = np.split(paths.boxes(left, GUTTER, levels[:-1], levels[1:]), BINS)
@@ -106,7 +106,7 @@ class ColourScene(Scene):
                 0.6,
                 [(colour, 1.0) for colour in ("paper", *self.scale.colours)],
             ),
-            "ticks": Texts(np.column_stack([np.full(len(ticks), left - 5), heights]), words),
+            "ticks": self._tick_texts(left - 5, heights, words, levels[-1]),
         }
 
 

@@ -22,7 +22,7 @@ class EdgeScene(Scene):
         self._left = self.centre[0] + shift - self._span / 2
 
         low, high = stage.limits or (-1.0, 1.0)
-        self._top = self.centre[1] + self.room[1] / 2 + 6
+        self._top = self.centre[1] + self.room[1] / 2 + (0 if stage.label else 6)
         self._bottom = self.centre[1] - self.room[1] / 2 + _CAPTION_HEIGHT
         self._rise = (self._top - self._bottom - 12) / (high - low)
         self._zero = self._bottom + 6 - low * self._rise
@@ -37,7 +37,7 @@ class EdgeScene(Scene):
             "key": Layer(
                 [paths.boxes(0, GUTTER - 2, 0, stage.size[1])], ["none"], 1, [("paper", 1)]
             ),
-            "ticks": Texts(np.column_stack([np.full(len(ticks), GUTTER - 7), levels]), words),
+            "ticks": self._tick_texts(GUTTER - 7, levels, words, self._top - 5),
             "captions": self._captions(),
         }
 

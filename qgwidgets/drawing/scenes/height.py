@@ -1,4 +1,4 @@
-"""A function as heights over the graph's skeleton, which lies on a floor seen in perspective."""
+"""A function as heights over the graph's skeleton, which lies on a floor seen at a slant."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from .. import paths
 from ..camera import Camera
 from ..curves import Curves
 from ..values import Floats
-from .scene import Layer, Picture, Scene, Stage, Texts
+from .scene import Layer, Picture, Scene, Stage
 
 _FLOOR_CELLS = 10
 
@@ -72,7 +72,7 @@ class HeightScene(Scene):
         """The length of the value axis: what the floor leaves of the page, seen from home."""
         across, deep = np.ptp(Camera().project(corners)[:, :2], axis=0)
         spare = across * self.room[1] / self.room[0] - deep / 2
-        return float(np.clip(spare, 0.32 * across, 0.7 * across))
+        return float(np.clip(spare, 0.42 * across, 0.7 * across))
 
     def _value_axis(self, foot: Floats, low: float, high: float) -> Picture:
         pixels = self._rise * (high - low)
@@ -84,7 +84,7 @@ class HeightScene(Scene):
         dashes = paths.outlines(marks[:, None] + np.array([[-4, 0], [0, 0]]))
         return {
             "key": Layer([post, dashes], ["muted", "muted"]),
-            "ticks": Texts(marks - [7, 0], words),
+            "ticks": self._tick_texts(foot[0] - 7, marks[:, 1], words, post[1, 1]),
         }
 
 

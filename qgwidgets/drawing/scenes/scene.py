@@ -24,6 +24,7 @@ MARGIN = 18.0
 
 _CLICK_REACH = 24.0
 _MOST_NUMBERED_VERTICES = 16
+_MOST_DOTTED_VERTICES = 40
 
 
 class Layer(NamedTuple):
@@ -54,6 +55,7 @@ class Stage:
     camera: Camera
     limits: Range | None
     part: str = "real"
+    label: str = ""
     simplify: bool = True
 
 
@@ -124,7 +126,16 @@ class Scene:
         if self.stage.part == "phase":
             return np.array([-np.pi, 0, np.pi]), ["−π", "0", "π"]
         ticks = ticks_between(*limits, most=int(np.clip(pixels / 24, 3, 7)))
+        if len(ticks) < 2:
+            ticks = np.union1d(ticks, limits)
         return ticks, [number_text(tick, 8) for tick in ticks]
+
+    def _tick_texts(self, right: float, levels: Floats, words: list[str], top: float) -> Texts:
+        """Tick labels that end at `right`, under the name of the values if they have one."""
+        points = np.column_stack([np.full(len(levels), right), levels])
+        if not self.stage.label:
+            return Texts(points, words)
+        return Texts(np.vstack([points, [right + 12, top + 15]]), [*words, self.stage.label])
 
     def _vertex_dots(self, vertices: Floats) -> Layer:
         """Dirichlet vertices are hollow; the far end of a half-line is no point at all."""
@@ -132,8 +143,9 @@ class Scene:
             return Layer()
         graph = self.graph
         finite = ~np.isin(np.arange(graph.num_vertices), graph.targets[graph.half_lines])
-        radius = float(np.interp(graph.num_vertices, [10, 60, 400], [2.8, 1.6, 0.6]))
-        solid = paths.discs(vertices[~graph.dirichlet & (graph.num_vertices <= 400)], radius)
+        radius = float(np.interp(graph.num_vertices, [8, 40, 400], [2.6, 1.3, 0.6]))
+        dotted = (graph.num_vertices <= _MOST_DOTTED_VERTICES) | (graph.degrees == 0)
+        solid = paths.discs(vertices[~graph.dirichlet & dotted], radius)
         hollow = paths.discs(vertices[graph.dirichlet & finite], radius + 0.6)
         return Layer([solid, hollow], ["ink", "ink"], 1.2, [("ink", 1.0), ("paper", 1.0)])
 

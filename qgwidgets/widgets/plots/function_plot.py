@@ -79,11 +79,13 @@ class FunctionPlot(Frame):
     def show_graph(self, graph: QuantumGraph, message: str = "") -> None:
         """Draw the skeleton alone."""
         self.function, self.graph, self.message = None, graph, message
+        self._next_title = ""
         self._redraw()
 
     def clear(self, message: str = "") -> None:
         """Draw nothing but `message`."""
         self.function, self.graph, self.message = None, None, message
+        self._next_title = ""
         self._redraw()
 
     def on_click(self, handler: Callable[[int, float], object]) -> None:

@@ -16,6 +16,7 @@ from ..panel import Panel
 from ..plots import FunctionPlot
 from ..state import State
 from .entries import Entries
+from .forms import example, floating_vertices, saved_form
 
 _EQUATION = (
     "u″ − Vu = f on the edges;  Σ w u′ + αu = φ at each vertex, or u = φ if it is Dirichlet."
@@ -36,10 +37,12 @@ class PoissonView(Panel):
     def __init__(self, grid: Any = None, *, state: State | None = None) -> None:
         super().__init__(grid, state=state)
         self._solver = self.job("Solving the Poisson problem", follow=True)
+        self._is_example = True
+        self._untouched: object = None
+        self._loads = -1
         self._build()
-        self._restore_settings()
-        self.watch(self._restore_settings, "loads")
-        self.watch(self._update, "grid")
+        self._update()
+        self.watch(self._update, "grid", "loads")
         self.watch(self._list_fields, "selected_edges", "selected_vertices")
 
     @property
@@ -85,13 +88,17 @@ class PoissonView(Panel):
 
     def _restore_settings(self) -> None:
         saved = self.state.settings.get("poisson", {})
-        form = saved.get("form") or _form_of(saved) or _example(self.state.graph)
-        for entries, name in ((self.f, "f"), (self.phi, "phi")):
-            text, exceptions = form[name]
-            entries.restore(str(text), {int(i): str(own) for i, own in exceptions.items()})
+        form = example(self.state.graph)
+        # An example that nobody has touched gives way to one that suits the new graph.
+        if saved.get("form") is not self._untouched or self._untouched is None:
+            self._is_example = True
+            with self.state.guarded():
+                if (own := saved_form(saved)) is not None:
+                    form, self._is_example = own, False
+        self.f.restore(*form["f"])
+        self.phi.restore(*form["phi"])
         if saved.get("view") in VIEWS:
             self.plot.view = saved["view"]
-        self._update()
 
     def _list_fields(self) -> None:
         state = self.state
@@ -114,9 +121,13 @@ class PoissonView(Panel):
         """Refuse, beside its field, a formula that has no finite value on the grid."""
         if self.state.grid is not None:
             self.state.grid.function(self._data()["f"])
+        self._is_example = False
         self._solve()
 
     def _update(self) -> None:
+        if self._loads != self.state.loads:
+            self._loads = self.state.loads
+            self._restore_settings()
         self._list_fields()
         self._solve()
 
@@ -126,6 +137,7 @@ class PoissonView(Panel):
             name: [entries.text, {str(index): text for index, text in entries.exceptions.items()}]
             for name, entries in (("f", self.f), ("phi", self.phi))
         }
+        self._untouched = form if self._is_example else None
         self.state.remember("poisson", **data, form=form)
         if grid is None:
             self._solver.cancel()
@@ -148,7 +160,9 @@ class PoissonView(Panel):
 
     def _show_failure(self, error: Exception) -> None:
         self._show_nothing(describe(error))
-        if isinstance(error, SingularProblemError) and (vertices := _floating(self.state.graph)):
+        if isinstance(error, SingularProblemError) and (
+            vertices := floating_vertices(self.state.graph)
+        ):
             which = f"vertex {vertices[0]}" if len(vertices) == 1 else f"{len(vertices)} vertices"
             self.remedy.description = f"Make {which} Dirichlet"
             show(self.remedy)
@@ -162,7 +176,7 @@ class PoissonView(Panel):
 
     def _ground(self) -> None:
         conditions = list(self.state.graph.conditions)
-        for vertex in _floating(self.state.graph):
+        for vertex in floating_vertices(self.state.graph):
             conditions[vertex] = "dirichlet"
         self.state.edit(self.state.graph.replace(robin=conditions))
 
@@ -175,37 +189,9 @@ def _attempt(grid: Any, data: dict[str, Any]) -> Any:
         return error
 
 
-def _floating(graph: Any) -> list[int]:
-    """The first vertex of each component that has only Kirchhoff vertices."""
-    held = graph.components[graph.dirichlet | (graph.robin != 0) | (graph.degrees == 0)]
-    labels, firsts = np.unique(graph.components, return_index=True)
-    return [int(vertex) for vertex in firsts[~np.isin(labels, held)]]
-
-
-def _example(graph: Any) -> dict[str, Any]:
-    """Data that have a solution: where a uniform load has none, a source and a sink."""
-    if not graph.is_compact:
-        return {"f": ["exp(-x)", {}], "phi": ["0", {}]}
-    if graph.has_potential or not _floating(graph):
-        return {"f": ["-1", {}], "phi": ["0", {}]}
-    ends = np.flatnonzero(graph.components == graph.components[graph.sources[0]])
-    return {"f": ["0", {}], "phi": ["0", {ends[0]: "-1", ends[-1]: "1"} if len(ends) > 1 else {}]}
-
-
-def _form_of(saved: dict[str, Any]) -> dict[str, Any] | None:
-    """The form for settings that hold only the arguments of `solve_poisson`."""
-    if "f" not in saved and "vertex_data" not in saved:
-        return None
-    given = {"f": saved.get("f", "0"), "phi": saved.get("vertex_data", "0")}
-    return {
-        name: ["0", dict(enumerate(value))] if isinstance(value, list) else [value, {}]
-        for name, value in given.items()
-    }
-
-
 def _summary(solution: Any) -> str:
     facts = {"‖u‖": solution.norm(), "max |u|": solution.norm(np.inf)}
     text = "  ·  ".join(f"{name} = {number_text(value, 6)}" for name, value in facts.items())
-    if _floating(solution.graph) and not solution.graph.has_potential:
+    if floating_vertices(solution.graph) and not solution.graph.has_potential:
         text += "  ·  Any constant may be added; this solution has ∫u = 0."
     return text

@@ -20,11 +20,10 @@ class Ladder(Chart):
     """A rung for each eigenfunction; the copies of a repeated eigenvalue stand side by side."""
 
     def __init__(self, state: Messages, on_choice: Callable[[int], object]) -> None:
-        super().__init__("", "λ", title="Levels", height=None, name="ladder", state=state)
+        super().__init__(title="Ladder of λ", height=None, name="ladder", state=state)
         self.add_class("qg-chart-clickable")
         self.x_axis.visible, self.y_axis.grid_lines = False, "none"
-        self.y_axis.label_offset = "44px"
-        self.figure.fig_margin = {"top": 8, "bottom": 10, "left": 56, "right": 8}
+        self.figure.fig_margin = {"top": 8, "bottom": 10, "left": 50, "right": 8}
         self._on_choice = on_choice
         self._rungs = np.zeros((0, 2, 2))
         self._chosen = 0

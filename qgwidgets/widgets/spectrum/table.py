@@ -8,11 +8,9 @@ import anywidget
 import numpy as np
 import traitlets
 
-from ...core.linear.spectrum import Spectrum
-from ...drawing.values import number_text
 from .levels import Details, Levels
+from .wording import continuum_text, eigenvalue_texts
 
-_DIGITS = 9
 _TRUE = "|λ − exact λ|, with the exact value computed without a grid"
 _ESTIMATED = "An estimate of |λ − exact λ|, from a second grid"
 
@@ -52,22 +50,6 @@ class EigenvalueTable(anywidget.AnyWidget):
         if details is None:
             content["heading"] = self.content["heading"]
         self.content = content
-
-
-def eigenvalue_texts(spectrum: Spectrum) -> list[str]:
-    """With the same number of decimals, so that they line up and rounding noise reads as zero."""
-    eigenvalues = spectrum.eigenvalues
-    power = math.floor(math.log10(np.abs(eigenvalues).max(initial=spectrum.grid.eigenvalue_scale)))
-    decimals = _DIGITS - 1 - power
-    rounded = [round(float(value), decimals) + 0.0 for value in eigenvalues]
-    if -3 <= power < 7:
-        return [f"{value:.{decimals}f}" for value in rounded]
-    return [f"{value:.6e}" if value else "0" for value in rounded]
-
-
-def continuum_text(spectrum: Spectrum) -> str:
-    edge = spectrum.grid.continuum_edge
-    return f"Continuous spectrum: λ ≤ {number_text(edge, 6)}" if math.isfinite(edge) else ""
 
 
 def _content(rows: list[dict[str, Any]], details: Details | None, note: str) -> dict[str, Any]:

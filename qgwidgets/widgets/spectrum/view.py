@@ -18,11 +18,13 @@ from ..runner import running_loop
 from ..state import State
 from .ladder import Ladder
 from .levels import Details, Levels, find_details, find_levels
-from .table import EigenvalueTable, continuum_text, eigenvalue_texts
+from .table import EigenvalueTable
+from .wording import title_of, why_none
 
 DEFAULT_COUNT = 8
 # Errors cost more than the spectrum, so they wait until a dragged slider rests this long.
 _REST_SECONDS = 0.35
+_QUICK_SIZE = 10_000
 
 _PAGES = (
     ("Eigenfunctions", "functions", "The eigenvalues, and the eigenfunction of the chosen one"),
@@ -50,16 +52,16 @@ class SpectrumView(Panel):
         self._levels: Levels | None = None
         self._details: Details | None = None
         self._asked: tuple[Any, int] = (None, 0)
+        self._loads = -1
         self._opening = self.state.spectrum is None and self.state.eigen_index == 0
         self._timer: asyncio.TimerHandle | None = None
         self._solver = self.job("Computing the spectrum", follow=True)
         self._checker = self.job("Finding the eigenvalues' errors")
         self._build()
-        self.watch(self._restore_settings, "loads", always=True)
-        self.watch(self._update, "grid", "spectrum", always=True)
+        self.watch(self._update, "grid", "spectrum", "loads", always=True)
         self.watch(self._draw, "eigen_index")
         self.watch(self._tab_changed, "tab", always=True)
-        self._restore_settings()
+        self._update()
 
     @property
     def spectrum(self) -> Spectrum | None:
@@ -80,8 +82,8 @@ class SpectrumView(Panel):
         self.state.eigen_index = range(len(self.table.content["rows"]))[index]
 
     def close(self) -> None:
-        if getattr(self, "_timer", None) is not None:
-            self._timer.cancel()  # type: ignore[union-attr]
+        # With no levels, a timer that is still pending finds nothing to do.
+        self._levels = None
         super().close()
 
     def _build(self) -> None:
@@ -124,10 +126,11 @@ class SpectrumView(Panel):
             self.count.set_text(str(count))
         if saved.get("view") in VIEWS:
             self.plot.view = saved["view"]
-        self.state.remember("spectrum", count=self.count.value)
-        self._update()
         if saved.get("page") in [page for _, page, _ in _PAGES]:
             self.pages.value = saved["page"]
+        self.state.remember(
+            "spectrum", count=self.count.value, view=self.plot.view, page=self.pages.value
+        )
 
     def _set_count(self, count: int) -> None:
         self.state.remember("spectrum", count=count)
@@ -164,6 +167,9 @@ class SpectrumView(Panel):
         )
 
     def _update(self) -> None:
+        if self._loads != self.state.loads:
+            self._loads = self.state.loads
+            self._restore_settings()
         state, grid, count = self.state, self.state.grid, self.count.value
         if self._is_foreign(state.spectrum):
             self._solver.cancel()
@@ -171,13 +177,16 @@ class SpectrumView(Panel):
             self._accept(Levels(state.spectrum, state.spectrum.groups))
         elif grid is None:
             self._solver.cancel()
+            self._asked = (None, 0)
             self._show_nothing("Draw an edge, or pick a template, to see a spectrum.")
         elif count == self._asked[1] and state.is_current(self._asked[0]):
-            if grid is not self._asked[0] and self._levels is not None:
-                self._asked = (grid, count)
+            moved, self._asked = grid is not self._asked[0], (grid, count)
+            if moved and self._levels is not None:
                 self._accept(self._levels, self._details)
         else:
-            self._asked = (grid, count)
+            before, self._asked = self._asked[0], (grid, count)
+            if _is_slow_and_unlike(grid, before):
+                self._show_nothing("Computing the spectrum…", skeleton=False)
             self._solver.submit(
                 # The previous spectrum is read when the work starts, so it is the one on screen.
                 lambda: find_levels(grid, count, state.spectrum),
@@ -199,13 +208,17 @@ class SpectrumView(Panel):
         with state.hold_trait_notifications():
             state.spectrum, state.eigen_index = levels.spectrum, index
 
-    def _show_nothing(self, reason: str) -> None:
-        self._levels, self._details, self._asked = None, None, (self.state.grid, 0)
+    def _show_nothing(self, reason: str, *, skeleton: bool = True) -> None:
+        self._levels = self._details = None
         self._checker.cancel()
-        self.plot.show_graph(self.state.graph, reason)
+        if skeleton:
+            self.plot.show_graph(self.state.graph, reason)
+        else:
+            self.plot.clear(reason)
         self.table.show(None)
         self.ladder.show(None)
         self.grow.disabled = True
+        self.state.spectrum = None
 
     def _draw(self) -> None:
         if self._levels is None or not self.in_view:
@@ -213,10 +226,10 @@ class SpectrumView(Panel):
         (spectrum, _, parities), index = self._levels, self.index
         self.grow.disabled = not 0 <= index < len(spectrum.eigenvalues)
         if self.grow.disabled:
-            self.plot.show_graph(spectrum.grid.graph, _why_none(spectrum))
+            self.plot.show_graph(spectrum.grid.graph, why_none(spectrum))
         else:
             parity = parities[index] if parities else None
-            self.plot.show(spectrum.eigenfunctions[index], title=_title(spectrum, index, parity))
+            self.plot.show(spectrum.eigenfunctions[index], title=title_of(spectrum, index, parity))
         self.ladder.pointer.paced(self._draw_levels)
         if self._details is None:
             self._find_details_at_rest(self._levels)
@@ -256,24 +269,16 @@ def _parse_count(text: str) -> int:
     return count
 
 
+def _is_slow_and_unlike(grid: Any, before: Any) -> bool:
+    """Whether the old picture would linger as that of a different graph."""
+    return grid.size > _QUICK_SIZE and (
+        before is None or before.graph.num_edges != grid.graph.num_edges
+    )
+
+
 def _first_interesting(spectrum: Spectrum) -> int:
     """A constant makes a dull first picture."""
     if len(spectrum.eigenvalues) < 2:
         return 0
     values = spectrum.eigenfunctions[0].values
     return int(np.ptp(values) < 1e-6 * np.abs(values).max())
-
-
-def _title(spectrum: Spectrum, index: int, parity: str | None) -> str:
-    value = float(eigenvalue_texts(spectrum)[index])
-    subscript = str(index).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
-    return f"λ{subscript} = {value:.7g}".replace("-", "−") + (f" · {parity}" if parity else "")
-
-
-def _why_none(spectrum: Spectrum) -> str:
-    if len(spectrum.eigenvalues):
-        return "Choose an eigenvalue."
-    return (
-        f"No eigenvalue lies above the continuum. {continuum_text(spectrum)}. "
-        "A positive α at a vertex, or a negative potential, can bind a state."
-    )

@@ -1,0 +1,58 @@
+"""What the Poisson tab's fields hold when it opens."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.formulas import Formula, parse_number
+from ...core.graph import QuantumGraph
+
+# For "f" and "phi": the text for all edges or vertices, and those that have their own.
+Form = dict[str, tuple[str, dict[int, str]]]
+
+
+def floating_vertices(graph: QuantumGraph) -> list[int]:
+    """The first vertex of each component that has only Kirchhoff vertices."""
+    held = graph.components[graph.dirichlet | (graph.robin != 0) | (graph.degrees == 0)]
+    labels, firsts = np.unique(graph.components, return_index=True)
+    return [int(vertex) for vertex in firsts[~np.isin(labels, held)]]
+
+
+def example(graph: QuantumGraph) -> Form:
+    """Data that have a solution: where a uniform load has none, a source and a sink."""
+    if not graph.is_compact:
+        return _example_with_half_line(graph)
+    if graph.has_potential or not floating_vertices(graph):
+        return {"f": ("-1", {}), "phi": ("0", {})}
+    first, *others = np.flatnonzero(graph.components == graph.components[graph.sources[0]]).tolist()
+    return {"f": ("0", {}), "phi": ("0", {first: "-1", others[-1]: "1"} if others else {})}
+
+
+def _example_with_half_line(graph: QuantumGraph) -> Form:
+    """A load whose solution decays: a bump on a finite edge, or ±x exp(−x) on two half-lines."""
+    loads = {0: "(x-2)*exp(-x)", 1: "(2-x)*exp(-x)"}
+    for edge in np.flatnonzero(~graph.half_lines)[:1].tolist():
+        loads = {edge: f"cos({2 * np.pi / graph.lengths[edge]:.8g}*x)".replace("(1*", "(")}
+    return {"f": ("0", loads), "phi": ("0", {})}
+
+
+def saved_form(saved: dict[str, Any]) -> Form | None:
+    """The form in a tab's settings, if any. They may come from a file, so every text is checked."""
+    if not saved.keys() & {"form", "f", "vertex_data"}:
+        return None
+    given = {"f": saved.get("f", "0"), "phi": saved.get("vertex_data", "0")}
+    typed = saved.get("form") or {
+        name: ("0", dict(enumerate(value))) if isinstance(value, list) else (value, {})
+        for name, value in given.items()
+    }
+    form: Form = {}
+    try:
+        for name, parse in (("f", Formula), ("phi", parse_number)):
+            text, own = typed[name]
+            form[name] = (str(text), {abs(int(index)): str(entry) for index, entry in own.items()})
+            for entry in {form[name][0], *form[name][1].values()}:
+                parse(entry)
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"The saved Poisson data cannot be read: {error}") from None
+    return form
