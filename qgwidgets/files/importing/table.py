@@ -16,11 +16,12 @@ from .options import counted, shown
 
 # Commas and spaces come last, since they also occur inside numbers and names.
 DELIMITERS = ("\t", ";", "|", ",", " ")
+TOTALS = ("total", "totals", "sum", "grandtotal")
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 500_000
 _MOST_COLUMNS = 2000
 _NUMERIC = re.compile(r"[-+−=(]*(\d|[.,]\d|pi\b|π|sqrt\(|inf\b)", re.IGNORECASE)
-_GUARDED = re.compile(r"'+[=+\-@]")
+_GUARD = re.compile(r"(?:^|(?<=[;\t\n]))'(?=[\"' ]*[=+\-@])")
 
 HeaderTest = Callable[[list[str]], bool]
 
@@ -120,7 +121,7 @@ def _unguarded(cell: str) -> str:
     """Undo the apostrophe, or the ="…", that keeps a cell text in a spreadsheet."""
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
-    return cell[1:] if _GUARDED.match(cell) else cell
+    return _GUARD.sub("", cell) if "'" in cell else cell
 
 
 def _find_delimiter(sample: str, is_header: HeaderTest) -> str:
@@ -228,7 +229,7 @@ def _without_footnotes(rows: list[Row], notes: list[str]) -> list[Row]:
 
 
 def _without_total(rows: list[Row], notes: list[str]) -> list[Row]:
-    if not rows or plain(rows[-1].cells[0]) not in ("total", "totals", "sum", "grandtotal"):
+    if not rows or plain(rows[-1].cells[0]) not in TOTALS:
         return rows
     if any(rows[-1].cells[0] in row.cells for row in rows[:-1]):
         return rows

@@ -5,9 +5,10 @@ from collections import Counter
 from decimal import Decimal
 
 from ...core.errors import FileError
-from .network import Network, is_blank
+from .network import Network, is_blank, plain, tidy
 from .numbers import TO_ASCII
 from .options import counted, listed, shown
+from .table import TOTALS
 
 _INTEGER = re.compile(r"-?[0-9]{1,18}")
 # Three zeros are left alone, since 1.000 may be a thousand.
@@ -30,6 +31,15 @@ def vertex_key(cell: str) -> str:
             )
         return str(int(number)) if number == int(number) else cell
     return cell
+
+
+def is_safe_key(name: str) -> bool:
+    """Whether a vertex written under this name in an edge list is read back under it."""
+    if _INTEGER.fullmatch(name):
+        return True
+    ordinary = re.fullmatch(r"(?![#%/]|.*[;|]|=\")[^\d_:].*", name) and name.isprintable()
+    special = is_blank(name) or not plain(name) or plain(name) in TOTALS
+    return bool(ordinary) and not special and name == tidy(name) == vertex_key(name)
 
 
 def keys_in_order(network: Network, notes: list[str]) -> list[str]:

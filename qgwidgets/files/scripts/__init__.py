@@ -1,0 +1,23 @@
+"""Show code: a script, in the public API, that reproduces what a workspace shows."""
+
+from ..workspace import Workspace
+from .bifurcations import write_bifurcations
+from .evolution import write_evolution
+from .linear import write_poisson, write_spectrum
+from .writer import Script, ScriptWriter
+
+__all__ = ["Script", "script_of"]
+
+_TABS = {
+    "spectrum": write_spectrum,
+    "poisson": write_poisson,
+    "bifurcations": write_bifurcations,
+    "evolution": write_evolution,
+}
+
+
+def script_of(workspace: Workspace) -> Script:
+    """The script for the tab in front. This may compute, to check what it is about to claim."""
+    writer = ScriptWriter(workspace)
+    _TABS[workspace.tab](writer, workspace)
+    return writer.finish()
