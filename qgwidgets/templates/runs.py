@@ -88,7 +88,7 @@ evolution_presets: Mapping[str, EvolutionPreset] = MappingProxyType(
             "A small population grows to 1 and invades the lattice as a front.",
             lambda: honeycomb_hexagon(4).discretize("uniform", 10),
             equations.FisherKPP(diffusivity=0.1),
-            {"kind": "position", "initial": "exp(-r^2)/2"},
+            {"kind": "position", "initial": "exp(-3*r^2)/2"},
             {"t_final": 12, "dt": 0.1, "method": "ars443"},
         ),
     }

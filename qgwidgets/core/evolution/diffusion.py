@@ -1,0 +1,124 @@
+"""Equations of first order in time that dissipate, and the general first-order form."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..discretization import Discretization
+from ..errors import InputError
+from ..function import GraphFunction
+from .equation import Equation, density, integral
+from .terms import SOURCE_VARIABLES, Source, bind_source, depends_on, plain_number, plain_term
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Heat(Equation):
+    """u_t = DΔu. The heat ∫u is constant under Kirchhoff conditions with V = 0."""
+
+    title, formula = "Heat", "u_t = D Δu"
+
+    diffusivity: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._keep_real("diffusivity", positive=True)
+
+    @property
+    def coefficient(self) -> complex:
+        return self.diffusivity
+
+    def invariants(
+        self, u: GraphFunction, velocity: GraphFunction | None = None
+    ) -> dict[str, float]:
+        return {"heat": integral(u, u.values)}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FisherKPP(Equation):
+    """u_t = DΔu + r·u(1 − u). Nothing is conserved; "heat" is the population ∫u."""
+
+    title, formula = "Fisher–KPP", "u_t = D Δu + r u(1 − u)"
+    is_conservative = False
+
+    diffusivity: float = 1.0
+    rate: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._keep_real("diffusivity", positive=True)
+        self._keep_real("rate")
+
+    @property
+    def coefficient(self) -> complex:
+        return self.diffusivity
+
+    def source(self, grid: Discretization) -> Source:
+        return lambda u, time: self.rate * u * (1 - u)
+
+    def invariants(
+        self, u: GraphFunction, velocity: GraphFunction | None = None
+    ) -> dict[str, float]:
+        return {"heat": integral(u, u.values)}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GinzburgLandau(Equation):
+    """u_t = (1 + ib)Δu + u − (1 + ic)|u|²u. Nothing is conserved; the mass ∫|u|² is recorded."""
+
+    title, formula = "Ginzburg–Landau", "u_t = (1 + ib) Δu + u − (1 + ic) |u|²u"
+    is_conservative = False
+
+    b: float = 0.0
+    c: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._keep_real("b", "c")
+
+    @property
+    def coefficient(self) -> complex:
+        return 1 + 1j * self.b if self.b else 1.0
+
+    def source(self, grid: Discretization) -> Source:
+        saturation = 1 + 1j * self.c if self.c else 1.0
+        return lambda u, time: (1 - saturation * density(u)) * u
+
+    def invariants(
+        self, u: GraphFunction, velocity: GraphFunction | None = None
+    ) -> dict[str, float]:
+        return {"mass": integral(u, density(u.values))}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FirstOrder(Equation):
+    """u_t = μΔu + f(u, x, t) with Re μ ≥ 0. The heat ∫Re u and the mass ∫|u|² are recorded.
+
+    `f` is a formula in u, x and t or a callable f(u, x, t) on arrays, or one of those per edge.
+    """
+
+    title, formula = "General, first order", "u_t = μ Δu + f(u, x, t)"
+    is_conservative = False
+
+    f: Any = field(default=0.0, kw_only=False)
+    mu: complex = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._keep(f=plain_term(self.f, SOURCE_VARIABLES, "f"), mu=plain_number(self.mu, "mu"))
+        if self.mu.real < 0:
+            raise InputError("With Re μ < 0 diffusion runs backwards, which is ill-posed.")
+
+    @property
+    def coefficient(self) -> complex:
+        return self.mu
+
+    @property
+    def is_inhomogeneous(self) -> bool:
+        return depends_on(self.f, "x") or depends_on(self.f, "t")
+
+    def source(self, grid: Discretization) -> Source | None:
+        return bind_source(self.f, grid)
+
+    def invariants(
+        self, u: GraphFunction, velocity: GraphFunction | None = None
+    ) -> dict[str, float]:
+        return {"heat": integral(u, u.values), "mass": integral(u, density(u.values))}

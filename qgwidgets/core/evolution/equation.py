@@ -1,0 +1,131 @@
+"""What all evolution equations share."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import InputError
+from ..function import GraphFunction
+from ..values import is_sequence
+from .initial import Pulse
+from .terms import Source, plain_number, plain_term
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Equation:
+    """u_t = μΔu + f, or u_tt = μΔu + f, with Δ = d²/dx² − V.
+
+    `vertex_data` is the right-hand side φ of the vertex conditions: one entry, or one per vertex,
+    each a number, a formula in t or a callable of t. A single callable may return all of them.
+    """
+
+    title: ClassVar[str]
+    formula: ClassVar[str]
+    order: ClassVar[int] = 1
+    default_method: ClassVar[str] = "ars443"
+    # False where `invariants` are only totals worth watching.
+    is_conservative: ClassVar[bool] = True
+
+    vertex_data: Any = None
+
+    def __post_init__(self) -> None:
+        if self.vertex_data is not None:
+            self._keep(vertex_data=plain_term(self.vertex_data, ("t",), "vertex_data"))
+
+    @property
+    def coefficient(self) -> complex:
+        """μ."""
+        return 1.0
+
+    @property
+    def is_inhomogeneous(self) -> bool:
+        """Whether f may depend on x or t, as well as on u."""
+        return False
+
+    def source(self, grid: Discretization) -> Source | None:
+        """f as a function of (values on the extended grid, t), or None if it is zero."""
+        return None
+
+    def invariants(
+        self, u: GraphFunction, velocity: GraphFunction | None = None
+    ) -> dict[str, float]:
+        """The equation's invariants at the state u, with u_t if it is of second order."""
+        raise NotImplementedError
+
+    def launch(
+        self, grid: Discretization, pulses: Iterable[Pulse]
+    ) -> tuple[GraphFunction, GraphFunction | None]:
+        """Initial data (u, u_t) for a sum of pulses; u_t is None for a first-order equation."""
+        u = velocity = np.zeros(grid.size)
+        for pulse in pulses:
+            state = self._in_motion(grid, pulse)
+            u, velocity = u + state[0], velocity + state[-1]
+        return GraphFunction(grid, u), GraphFunction(grid, velocity) if self.order == 2 else None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The keyword arguments that rebuild this equation, without those left at their default."""
+        given = {field.name: (getattr(self, field.name), field.default) for field in fields(self)}
+        kept = {name: value for name, (value, default) in given.items() if value != default}
+        return dict(sorted(kept.items(), key=lambda item: item[0] == "vertex_data"))
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({arguments})"
+
+    def _in_motion(self, grid: Discretization, pulse: Pulse) -> list[np.ndarray]:
+        """The rows of the state for one pulse. Diffusion has no velocity, and minds no corners."""
+        return [pulse.sample(grid)[0]]
+
+    def _keep(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _keep_real(self, *names: str, positive: bool = False) -> None:
+        for name in names:
+            value = plain_number(getattr(self, name), name)
+            if isinstance(value, complex) or (positive and value <= 0):
+                kind = "positive" if positive else "real"
+                raise InputError(f"{name} must be a {kind} number, not {value:g}.")
+            self._keep(**{name: value})
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class WithMomentum(Equation):
+    """`momentum_signs` holds +1, −1 or 0 for each edge, to say which way counts as forward."""
+
+    momentum_signs: Any = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (signs := self.momentum_signs) is None:
+            return
+        if not is_sequence(signs) or any(is_sequence(s) or s not in (-1, 0, 1) for s in signs):
+            raise InputError("momentum_signs must hold 1, −1 or 0 for each edge.")
+        self._keep(momentum_signs=tuple(int(sign) for sign in signs))
+
+    def _momentum(self, u: GraphFunction, density: Callable[[np.ndarray], np.ndarray]) -> float:
+        """Σ sign·w·∫ density(u′) over the edges."""
+        grid, signs = u.grid, self.momentum_signs
+        values = density(u.derivative().values)
+        if signs is None:
+            return float(grid.quadrature @ values)
+        if len(signs) != grid.graph.num_edges:
+            raise InputError(
+                f"momentum_signs has {len(signs)} entries, but the graph has "
+                f"{grid.graph.num_edges} edges."
+            )
+        return float(grid.quadrature @ (np.array(signs)[grid.edge_of] * values))
+
+
+def integral(u: GraphFunction, values: np.ndarray) -> float:
+    """The weighted integral of the real part of values on u's grid."""
+    return float(u.grid.quadrature @ values.real)
+
+
+def density(values: np.ndarray) -> np.ndarray:
+    """|u|²."""
+    return (values * values.conj()).real

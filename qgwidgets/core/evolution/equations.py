@@ -1,0 +1,36 @@
+"""The equations that `evolve` solves. Each is a small immutable value."""
+
+from .diffusion import FirstOrder, FisherKPP, GinzburgLandau, Heat
+from .equation import Equation
+from .schrodinger import LinearSchrodinger, Schrodinger
+from .wave_equations import KleinGordon, SecondOrder, SineGordon, Wave
+
+__all__ = [
+    "Equation",
+    "FirstOrder",
+    "FisherKPP",
+    "GinzburgLandau",
+    "Heat",
+    "KleinGordon",
+    "LinearSchrodinger",
+    "Schrodinger",
+    "SecondOrder",
+    "SineGordon",
+    "Wave",
+]
+
+BY_NAME: dict[str, type[Equation]] = {
+    kind.__name__: kind
+    for kind in (
+        Heat,
+        LinearSchrodinger,
+        Schrodinger,
+        FisherKPP,
+        GinzburgLandau,
+        Wave,
+        KleinGordon,
+        SineGordon,
+        FirstOrder,
+        SecondOrder,
+    )
+}

@@ -1,0 +1,245 @@
+"""A run in progress, one step at a time, and the call that runs it to its end."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import ConvergenceError, InputError, SingularProblemError, warn
+from ..function import GraphFunction
+from ..limits import limits
+from ..progress import with_progress
+from ..values import freeze
+from .equation import Equation
+from .marching import adaptive_march, fixed_march
+from .methods import make_stepper
+from .problem import Problem
+from .schedule import Schedule, number, plan
+from .start import as_velocity, consistent_state, in_working_type
+from .trajectory import Trajectory
+from .watch import Watch
+
+
+def evolve(
+    equation: Equation,
+    initial: GraphFunction,
+    t_final: float,
+    *,
+    velocity: Any = None,
+    dt: float | None = None,
+    tolerance: float | None = None,
+    method: str | None = None,
+    save_every: int | None = None,
+    frames: int | None = None,
+    t_start: float = 0.0,
+    progress: bool = True,
+) -> Trajectory:
+    """Solve the equation from u = `initial` (and u_t = `velocity`) at `t_start` to `t_final`.
+
+    With `dt` the steps are equal, and shortened if need be to end exactly at `t_final`. Without it
+    they adapt, so that the relative L² error of each is below `tolerance`; without that too,
+    below 1e-6, or 1e-3 in ripples much finer than the solution. `method` is ars443, conservative,
+    leapfrog, crank_nicolson, imex_euler, backward_euler or forward_euler.
+    The start is saved, and then every `save_every`-th step, or up to `frames` (200) even frames.
+
+    Blow-up ends the run early with a warning; the trajectory's `status` and `message` tell.
+    """
+    return Evolution(
+        equation,
+        initial,
+        t_final,
+        velocity=velocity,
+        dt=dt,
+        tolerance=tolerance,
+        method=method,
+        save_every=save_every,
+        frames=frames,
+        t_start=t_start,
+    ).run(progress=progress)
+
+
+class Evolution:
+    """The iterator behind `evolve`, with the same arguments: it yields the time after each step.
+
+    `trajectory` holds the frames so far at any moment, and costs no copy of them.
+    """
+
+    def __init__(
+        self,
+        equation: Equation,
+        initial: GraphFunction,
+        t_final: float,
+        *,
+        velocity: Any = None,
+        dt: float | None = None,
+        tolerance: float | None = None,
+        method: str | None = None,
+        save_every: int | None = None,
+        frames: int | None = None,
+        t_start: float = 0.0,
+        recipe: Mapping[str, Any] | None = None,
+    ) -> None:
+        if not isinstance(equation, Equation):
+            raise InputError(f"Expected an equation such as qg.equations.Heat(), not {equation!r}.")
+        if not isinstance(initial, GraphFunction):
+            raise InputError("The initial data must be a function on a grid: grid.function(...).")
+        start = number(t_start, "t_start")
+        schedule = plan(
+            start, t_final, dt=dt, tolerance=tolerance, save_every=save_every, frames=frames
+        )
+        problem = Problem(equation, initial.grid)
+        velocity = as_velocity(problem, velocity)
+        state = consistent_state(problem, initial, velocity, start, schedule.end - start)
+        first = Trajectory(
+            equation,
+            initial.grid,
+            [start],
+            state[:1],
+            velocities=state[1:] if equation.order == 2 else None,
+            initial=initial,
+            initial_velocity=velocity,
+            recipe=recipe,
+        )
+        first.invariants_at(0)  # Whatever is wrong with them is told now, not after the run.
+        self._begin(problem, first, schedule, method or equation.default_method)
+        self._origin = {"t_start": start} if start else {}
+
+    @classmethod
+    def resuming(
+        cls,
+        run: Trajectory,
+        t_final: float,
+        *,
+        dt: float | None = None,
+        tolerance: float | None = None,
+        method: str | None = None,
+        save_every: int | None = None,
+        frames: int | None = None,
+    ) -> "Evolution":
+        """The iterator behind `run.resume`."""
+        last = run.calls[-1] if run.calls else {}
+        start, t_final = float(run.times[-1]), number(t_final, "t_final")
+        if dt is None and tolerance is None:
+            dt, tolerance = last.get("dt"), last.get("tolerance")
+        if save_every is None and frames is None and (spacing := _frame_spacing(run)):
+            if dt is None:
+                frames = _nearest_count((t_final - start) / spacing)
+            else:
+                save_every = _nearest_count(spacing / (number(dt, "dt") or math.inf))
+        schedule = plan(
+            start, t_final, dt=dt, tolerance=tolerance, save_every=save_every, frames=frames
+        )
+        evolution = cls.__new__(cls)
+        method = method or last.get("method") or run.equation.default_method
+        evolution._begin(Problem(run.equation, run.grid), run, schedule, method)
+        return evolution
+
+    def _begin(self, problem: Problem, past: Trajectory, schedule: Schedule, method: str) -> None:
+        total = len(past) + schedule.frames
+        limits.check("saved_frames", total)
+        limits.check("stored_values", total * problem.order * problem.grid.size)
+        rows = [past.values] if past.velocities is None else [past.values, past.velocities]
+        state = in_working_type(problem, np.array([row[-1] for row in rows]), schedule.start)
+        self._stepper = make_stepper(method, problem)
+        if not schedule.adaptive:
+            self._stepper.check_step(state, schedule.start, schedule.tick)
+        self._past, self._schedule, self._origin = past, schedule, {}
+        self._times = np.empty(total)
+        self._frames = np.empty((problem.order, total, problem.grid.size), state.dtype)
+        self._count = len(past)
+        self._times[: self._count] = past.times
+        for stored, row in zip(self._frames, rows, strict=True):
+            stored[: self._count] = row
+        self._steps, self._status, self._message = past.steps, "stopped", ""
+        self._iterator = self._advance(state)
+        self.time, self.t_final = schedule.start, schedule.end
+
+    def __iter__(self) -> Iterator[float]:
+        return self
+
+    def __next__(self) -> float:
+        return next(self._iterator)
+
+    @property
+    def planned_frames(self) -> int:
+        """The length of the trajectory once the run has finished."""
+        return self._times.size
+
+    @property
+    def trajectory(self) -> Trajectory:
+        """The frames so far; their status is "stopped" until the run ends."""
+        past, times = self._past, self._times[: self._count]
+        frames = freeze(self._frames[:, : self._count])
+        return Trajectory(
+            past.equation,
+            past.grid,
+            times,
+            frames[0],
+            velocities=frames[1] if len(frames) == 2 else None,
+            initial=past.initial,
+            initial_velocity=past.initial_velocity,
+            calls=self._calls(),
+            status=self._status,
+            message=self._message or f"Stopped at t = {times[-1]:.6g}.",
+            steps=self._steps,
+            recipe=past.recipe,
+        )
+
+    def run(self, *, progress: bool = True) -> Trajectory:
+        """Take all the remaining steps, with a progress bar if they last more than a second."""
+        for _ in with_progress(self._percents(), progress, description="Evolving", total=100):
+            pass
+        return self.trajectory
+
+    def _percents(self) -> Iterator[None]:
+        start, done = self._schedule.start, 0
+        for time in self:
+            while done < int(100 * ((time - start) / (self.t_final - start))):
+                done += 1
+                yield
+
+    def _calls(self) -> tuple[dict[str, Any], ...]:
+        past, saved = self._past, self._count - len(self._past)
+        if not saved and past.calls:
+            return past.calls
+        cut_short = self._status == "stopped" and saved
+        options = self._schedule.options(saved if cut_short else self._schedule.frames)
+        return (*past.calls, {**options, "method": self._stepper.name, **self._origin})
+
+    def _advance(self, state: np.ndarray) -> Iterator[float]:
+        adaptive = self._schedule.adaptive
+        march = adaptive_march if adaptive else fixed_march
+        watch = Watch(self._past.grid, state, adaptive=adaptive)
+        try:
+            for time, new, is_frame in march(self._stepper, self._schedule, state):
+                if reason := watch.blow_up(new, time):
+                    return self._abort("blow-up", reason)
+                self._record(time, new, is_frame)
+                watch.inspect(new[0], time, is_frame=is_frame)
+                yield time
+        except (ConvergenceError, SingularProblemError) as error:
+            self._abort(*watch.failure(error, self.time))
+
+    def _record(self, time: float, state: np.ndarray, is_frame: bool) -> None:
+        self.time = time
+        self._steps += 1
+        if is_frame:
+            self._times[self._count] = time
+            self._frames[:, self._count] = state
+            self._count += 1
+        if self._count == self.planned_frames:
+            self._status, self._message = "finished", f"Finished at t = {time:.6g}."
+
+    def _abort(self, status: str, message: str) -> None:
+        self._status, self._message = status, message
+        warn(f"{message} The frames up to t = {self._times[self._count - 1]:.6g} are kept.")
+
+
+def _frame_spacing(run: Trajectory) -> float | None:
+    """The time between the last frames, not counting a short one at the very end."""
+    return float(np.diff(run.times[-3:]).max()) if len(run) > 1 else None
+
+
+def _nearest_count(ratio: float) -> int:
+    return round(min(max(ratio, 1), 1e18))

@@ -1,0 +1,145 @@
+"""Steppers that are implicit in Δ and explicit in f.
+
+U. M. Ascher, S. J. Ruuth and R. J. Spiteri, "Implicit-explicit Runge-Kutta methods for
+time-dependent partial differential equations" (1997): the methods (1,1,1) and (4,4,3).
+"""
+
+import numpy as np
+
+from ..errors import warn
+from .problem import Problem
+from .stepper import Stepper
+
+# Row i holds the weights of stages 0 to 4 in stage i + 1. Stage 0 is the old state, and stage 4
+# the new one.
+_IMPLICIT = np.array(
+    [
+        [0, 1 / 2, 0, 0, 0],
+        [0, 1 / 6, 1 / 2, 0, 0],
+        [0, -1 / 2, 1 / 2, 1 / 2, 0],
+        [0, 3 / 2, -3 / 2, 1 / 2, 1 / 2],
+    ]
+)
+_EXPLICIT = np.array(
+    [
+        [1 / 2, 0, 0, 0, 0],
+        [11 / 18, 1 / 18, 0, 0, 0],
+        [5 / 6, -5 / 6, 1 / 2, 0, 0],
+        [1 / 4, 7 / 4, 3 / 4, -7 / 4, 0],
+    ]
+)
+_TIMES = np.array([0, 1 / 2, 2 / 3, 1 / 2, 1])
+_DIAGONAL = 1 / 2
+
+# A stage misses the true solution by dt²·(_CURVATURE_DEFECT·u_tt + _SOURCE_DEFECT·f_t).
+_CURVATURE_DEFECT = _TIMES[1:] ** 2 / 2 - _IMPLICIT @ _TIMES
+_SOURCE_DEFECT = (_IMPLICIT - _EXPLICIT) @ _TIMES
+
+
+def _right_hand_sides() -> np.ndarray:
+    """Each stage's right-hand side r as a combination of (Y₀, dt·F₀, Y₁, dt·F₁, …).
+
+    A stage solves Y − dt/2·AY = r, so dt·AY = 2(Y − r), and Δ is never applied.
+    """
+    sides = np.zeros((4, 8))
+    for stage in range(4):
+        sides[stage, 0] = 1
+        sides[stage, 1::2] = _EXPLICIT[stage, :4]
+        for earlier in range(1, stage + 1):
+            weight = _IMPLICIT[stage, earlier] / _DIAGONAL
+            sides[stage] -= weight * sides[earlier - 1]
+            sides[stage, 2 * earlier] += weight
+    return sides
+
+
+_SIDES = _right_hand_sides()
+
+
+class _Imex(Stepper):
+    def check_step(self, state: np.ndarray, time: float, dt: float) -> None:
+        # Not a refusal: where f is stiff in a small region only, diffusion can still hold it.
+        damping = self.problem.damping(state[0], time)
+        if damping * dt**self.problem.order > 2:
+            limit = (2 / damping) ** (1 / self.problem.order)
+            warn(
+                f"{self.title} treats f explicitly, and f is too stiff for dt = {dt:.3g}. Use dt "
+                f"below {limit:.3g}, a tolerance instead of dt, or the method backward_euler."
+            )
+
+
+class ImexEuler(_Imex):
+    """y₁ = y₀ + dt·(A y₁ + F(y₀, t₀))."""
+
+    name, title, order = "imex_euler", "IMEX Euler", 1
+
+    def step(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
+        problem = self.problem
+        return problem.solve(dt, problem.forced(state, time, dt), problem.data(time + dt))
+
+
+class Ars443(_Imex):
+    """Four stages with one matrix; third order, and L-stable in Δ."""
+
+    name, title, order = "ars443", "ARS(4,4,3)", 3
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._terms = np.empty(0)
+        self._dt = 0.0
+        self._sides = _SIDES
+        self._corrects_source = problem.order == 1 and _source_moves_vertex_rows(problem)
+
+    def step(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
+        problem, source = self.problem, self.problem.source
+        self._prepare(state, dt)
+        terms = self._terms
+        flat = terms.reshape(8, -1).view(float)  # real weights need no complex arithmetic
+        data = self._stage_data(state, time, dt)
+        for stage, fraction in enumerate(_TIMES[:4].tolist()):
+            used = 2 * stage + 2
+            terms[used - 2] = state
+            if source is not None:
+                terms[used - 1, -1] = source(state[0], time + fraction * dt)
+            rhs = np.dot(self._sides[stage, :used], flat[:used]).view(terms.dtype)
+            state = problem.solve(_DIAGONAL * dt, rhs.reshape(state.shape), data[stage])
+        return state
+
+    def _prepare(self, state: np.ndarray, dt: float) -> None:
+        if self._terms.shape[1:] != state.shape:
+            self._terms = np.zeros((8, *state.shape), state.dtype)
+        if dt != self._dt:
+            self._dt, self._sides = dt, _SIDES * np.tile([1, dt], 4)
+
+    def _stage_data(self, state: np.ndarray, time: float, dt: float) -> list[np.ndarray | None]:
+        """Vertex data that carry the same O(dt²) defect as each stage's interior.
+
+        With the exact data in every stage, the mismatch makes a layer at the vertices, and the
+        order falls to two.
+        """
+        data = self.problem.vertex_data
+        if data is None and not self._corrects_source:
+            return [None] * 4
+        stages = np.zeros((4, self.problem.grid.graph.num_vertices))
+        if data is not None:
+            exact = np.array([data(time + fraction * dt) for fraction in _TIMES])
+            curvature = 4 * (exact[0] - 2 * exact[1] + exact[4])
+            stages = exact[1:] - np.outer(_CURVATURE_DEFECT, curvature)
+        if self._corrects_source:
+            stages = stages - np.outer(_SOURCE_DEFECT, self._source_change(state, time, dt))
+        return list(stages)
+
+    def _source_change(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
+        """dt²·f_t in the vertex conditions, from a trial half step."""
+        problem, half = self.problem, _DIAGONAL * dt
+        assert problem.source is not None
+        before = problem.source(state[0], time)
+        trial = problem.solve(half, state + half * before, problem.data(time + half))
+        return 2 * dt * (problem.vertex_rows @ (problem.source(trial[0], time + half) - before))
+
+
+def _source_moves_vertex_rows(problem: Problem) -> bool:
+    """False where f(u) meets the same fixed conditions as u: Kirchhoff or Dirichlet, undriven."""
+    if problem.source is None:
+        return False
+    driven = problem.vertex_data is not None or problem.equation.is_inhomogeneous
+    return driven or bool(problem.grid.graph.robin.any())

@@ -1,0 +1,85 @@
+"""The nonlinear equation of a fully implicit step."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import ConvergenceError, SingularProblemError
+from .problem import Problem, slope
+from .terms import Source
+
+_TARGET = 1e-15
+_ROUNDING = 1e-11  # below this relative change, an iteration that stalls has converged
+_SLOW = 0.5
+_MAX_ITERATIONS = 60
+
+
+class ImplicitSolver:
+    """Solves u − weight·(μΔu + f(u)) = r to rounding.
+
+    Fixed-point iteration reuses the factorization of the linear part. Where f is too stiff for
+    that, Newton's method takes over, and its last matrix serves the steps that follow.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._newton: tuple[float, np.ndarray, Any] | None = None
+
+    def solve(
+        self,
+        weight: float,
+        rhs: np.ndarray,
+        data: np.ndarray | None,
+        *,
+        source: Source | None,
+        time: float,
+        guess: np.ndarray,
+    ) -> np.ndarray:
+        """The solution near `guess`, or ConvergenceError."""
+        if source is None:
+            return self._problem.implicit(weight).solve(rhs, data)
+        for refactor in (False, True):
+            u, changes = guess, []
+            for _ in range(_MAX_ITERATIONS):
+                if refactor and not self._linearize(weight, slope(source, u, time)):
+                    break
+                u, previous = self._improve(weight, rhs + weight * source(u, time), data, u), u
+                changes.append(float(np.abs(u - previous).max() / (np.abs(u).max() or 1.0)))
+                if _converged(changes):
+                    return u
+                if not np.isfinite(changes[-1]) or (not refactor and _slow(changes)):
+                    break
+        self._newton = None
+        raise ConvergenceError("The implicit step did not converge.", changes)
+
+    def _improve(
+        self, weight: float, rhs: np.ndarray, data: np.ndarray | None, u: np.ndarray
+    ) -> np.ndarray:
+        if self._newton is None or self._newton[0] != weight:
+            return self._problem.implicit(weight).solve(rhs, data)
+        _, shift, factorization = self._newton
+        return factorization.solve(rhs - shift * u, data)
+
+    def _linearize(self, weight: float, derivative: np.ndarray) -> bool:
+        shift = weight * derivative
+        if not np.isfinite(shift).all():
+            return False
+        try:
+            factorization = self._problem.grid.factor(-weight * self._problem.mu, 1 - shift)
+        except SingularProblemError:
+            return False
+        self._newton = weight, shift, factorization
+        return True
+
+
+def _slow(changes: list[float]) -> bool:
+    return len(changes) > 1 and changes[-1] > _SLOW * changes[-2]
+
+
+def _converged(changes: list[float]) -> bool:
+    last = changes[-1]
+    if last <= _TARGET:
+        return True
+    if len(changes) == 1 or last > _ROUNDING:
+        return False
+    return _slow(changes) or last * last <= _TARGET * changes[-2]  # the next change, predicted

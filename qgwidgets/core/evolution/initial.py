@@ -1,0 +1,116 @@
+"""Initial data that are not formulas: a pulse placed on the graph, and a perturbed function."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..discretization import Discretization
+from ..errors import InputError
+from ..formulas import parse_number
+from ..function import GraphFunction
+from ..graph import QuantumGraph
+from ..values import index_below
+from .low_pass import LowPass
+
+_BANDWIDTH = 5.0  # in 1/width: cutting there changes a sech by 0.1%
+_FAR = 700.0  # in widths: sech is zero there, and cosh still finite
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """height·sech(d / width), where d is the distance along the graph from x on the given edge.
+
+    `equation.launch(grid, pulses)` sets it moving, along the edge's direction if velocity > 0.
+    """
+
+    edge: int
+    x: float
+    _: KW_ONLY
+    width: float = 1.0
+    height: float = 1.0
+    velocity: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("x", "width", "height", "velocity"):
+            object.__setattr__(self, name, parse_number(getattr(self, name)))
+        if self.width <= 0:
+            raise InputError(f"A pulse's width must be positive, not {self.width:g}.")
+
+    def sample(self, grid: Discretization) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """On the extended grid: the pulse, its slope in s, and s, the distance with a sign."""
+        position = self._signed_distance(grid)
+        scaled = np.clip(position / self.width, -_FAR, _FAR)
+        shape = self.height / np.cosh(scaled)
+        return shape, -shape * np.tanh(scaled) / self.width, scaled * self.width
+
+    def rounding(self, grid: Discretization, wavenumber: float = 0.0) -> LowPass:
+        """Rounds the corners that the tails have at vertices, which would shed fine ripples."""
+        return LowPass(grid, abs(wavenumber) + _BANDWIDTH / self.width, order=4)
+
+    def _signed_distance(self, grid: Discretization) -> np.ndarray:
+        """Positive where the shortest way sets out along the pulse's edge."""
+        graph = grid.graph
+        edge = index_below(self.edge, graph.num_edges, "edge")
+        length = graph.lengths[edge]
+        if not 0 <= self.x <= length:
+            raise InputError(f"Edge {edge} has length {length:g}, so x = {self.x:g} is not on it.")
+        from_ends = _distances(graph, [graph.sources[edge], graph.targets[edge]])
+        behind = self.x + _to_points(grid, from_ends[0])
+        ahead = length - self.x + _to_points(grid, from_ends[1])
+        around = np.where(ahead <= behind, ahead, -behind)
+        direct = np.where(grid.edge_of == edge, grid.x - self.x, np.inf)
+        # The margin keeps a ghost point just past the edge's end on the direct way.
+        on_edge = np.clip(grid.x, 0, length) - self.x
+        return np.where((grid.edge_of == edge) & (abs(on_edge) <= abs(around)), direct, around)
+
+
+def _distances(graph: QuantumGraph, vertices: list[int]) -> np.ndarray:
+    """The shortest distances from these vertices to all."""
+    from scipy.sparse.csgraph import dijkstra
+
+    order = np.argsort(graph.lengths)
+    order = order[np.isfinite(graph.lengths[order])]
+    ends = np.stack([graph.sources[order], graph.targets[order]])
+    ends, first = np.unique(ends, axis=1, return_index=True)  # the shortest of parallel edges
+    shape = (graph.num_vertices,) * 2
+    links = csr_array((graph.lengths[order][first], tuple(ends.astype(np.int32))), shape=shape)
+    return dijkstra(links, directed=False, indices=vertices)
+
+
+def _to_points(grid: Discretization, to_vertices: np.ndarray) -> np.ndarray:
+    graph, edges = grid.graph, grid.edge_of
+    with np.errstate(invalid="ignore"):  # ∞ − ∞ at the far end of a half-line
+        through_target = to_vertices[graph.targets[edges]] + (graph.lengths[edges] - grid.x)
+    return np.fmin(to_vertices[graph.sources[edges]] + grid.x, through_target)
+
+
+def perturbed(function: GraphFunction, *, size: float = 1e-3, seed: int = 0) -> GraphFunction:
+    """u + p, with p smooth, random, real and concentrated where u is, and ‖p‖ = size·‖u‖.
+
+    p meets the vertex conditions and has no symmetry, so it excites any instability of u.
+    """
+    grid, size = function.grid, parse_number(size)
+    if size < 0:
+        raise InputError(f"The perturbation's size cannot be negative, but is {size:g}.")
+    norm = function.norm()
+    if norm == 0:
+        raise InputError("The zero function has no size to measure a perturbation by.")
+    weights = grid.quadrature.clip(min=1e-300)
+    noise = np.random.default_rng(seed).standard_normal(grid.size) * (grid.quadrature > 0)
+    noise = noise * np.abs(function.values) / np.sqrt(weights)
+    # A complex shift cannot meet an eigenvalue of Δ, whatever the potential.
+    smoothing = grid.factor(-(_length_scale(function) ** 2), 1 + 0.5j)
+    for _ in range(3):
+        noise = smoothing.solve(noise)
+    direction = GraphFunction(grid, noise.real)
+    return function + direction * (size * norm / direction.norm())
+
+
+def _length_scale(function: GraphFunction) -> float:
+    """The distance over which the function varies, but no more than half a typical edge."""
+    lengths = function.graph.lengths
+    finite = lengths[np.isfinite(lengths)]
+    typical = float(np.median(finite)) / 2 if finite.size else np.inf
+    slope = function.derivative().norm()
+    return min(typical, function.norm() / slope if slope else 1.0)

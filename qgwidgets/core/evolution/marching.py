@@ -1,0 +1,55 @@
+"""Fixed and adaptive marches. Each yields (time, state, whether to save it) after every step."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import ConvergenceError
+from .error_control import ErrorControl
+from .schedule import Schedule
+from .stepper import Stepper
+
+March = Iterator[tuple[float, np.ndarray, bool]]
+
+_DEEPEST = 44  # halvings of a tick
+_EXPLICIT_MARGIN = 0.9
+
+
+class StepTooSmall(ConvergenceError):
+    """No step that the time can resolve meets the tolerance."""
+
+
+def fixed_march(stepper: Stepper, schedule: Schedule, state: np.ndarray) -> March:
+    """Equal steps."""
+    time, dt = schedule.start, schedule.tick
+    for ticks in range(1, schedule.ticks + 1):
+        with np.errstate(all="ignore"):
+            state = stepper.step(state, time, dt)
+        time = schedule.time(ticks)
+        yield time, state, schedule.saves(ticks)
+
+
+def adaptive_march(stepper: Stepper, schedule: Schedule, state: np.ndarray) -> March:
+    """Steps of tick/2ᵏ, which land on every frame and need only a few distinct matrices."""
+    control = ErrorControl(stepper, state, schedule.tolerance)
+    limit = _EXPLICIT_MARGIN * stepper.largest_step(state, schedule.start)
+    level = shallowest = math.ceil(math.log2(max(schedule.tick / limit, 1)))
+    whole = 1 << _DEEPEST
+    time = schedule.start
+    for tick in range(schedule.ticks):
+        done = 0
+        while done < whole:
+            dt = schedule.tick / (1 << level)
+            if level >= _DEEPEST or time + dt / 8 == time:
+                raise StepTooSmall("The step size fell to rounding level.")
+            new, error = control.attempt(state, time, dt)
+            if not error <= 1:
+                level += control.halvings(error)
+                continue
+            done += whole >> level
+            state, time = new, schedule.time(tick + done / whole)
+            yield time, state, done == whole
+            aligned = done % (2 * whole >> level) == 0
+            if level > shallowest and aligned and control.allows_doubling(error):
+                level -= 1

@@ -1,0 +1,98 @@
+"""An equation on a grid, as the system y' = A y + F(y, t) that the steppers advance.
+
+A state is an array of rows on the extended grid: (u,) for an equation of first order in time and
+(u, u_t) for one of second order. Only its restriction to the interior grid enters a solve.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..discretization import Discretization
+from .equation import Equation
+from .terms import Source, bind_vertex_data
+
+# Adaptive steps move among a few neighbouring sizes, so this many factorizations are enough.
+_KEPT_FACTORIZATIONS = 6
+
+
+class Problem:
+    """u_t = μΔu + f(u, t), or u_tt = μΔu + f(u, t), under the grid's vertex conditions."""
+
+    def __init__(self, equation: Equation, grid: Discretization) -> None:
+        self.equation = equation
+        self.grid = grid
+        self.order = equation.order
+        self.mu = equation.coefficient
+        self.source = equation.source(grid)
+        self.vertex_data = bind_vertex_data(equation.vertex_data, grid.graph.num_vertices)
+        self._factorizations: dict[float, Any] = {}
+
+    def implicit(self, weight: float) -> Any:
+        """The factorization of 1 − weight·μΔ; weight 0 only enforces the vertex conditions."""
+        factorization = self._factorizations.pop(weight, None)
+        if factorization is None:
+            factorization = self.grid.factor(-weight * self.mu if weight else 0.0, 1.0)
+            if len(self._factorizations) >= _KEPT_FACTORIZATIONS:
+                del self._factorizations[next(iter(self._factorizations))]
+        self._factorizations[weight] = factorization
+        return factorization
+
+    def reduce(self, gamma: float, rhs: np.ndarray) -> tuple[float, np.ndarray]:
+        """Write y − γAy = rhs as u − weight·μΔu = r, and return (weight, r)."""
+        if self.order == 1:
+            return gamma, rhs[0]
+        return gamma * gamma, rhs[0] + gamma * rhs[1]
+
+    def expand(self, gamma: float, rhs: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """The whole state y, from the solution u of the reduced equation."""
+        if self.order == 1:
+            return u[np.newaxis]
+        return np.array([u, (u - rhs[0]) / gamma])
+
+    def solve(self, gamma: float, rhs: np.ndarray, data: np.ndarray | None) -> np.ndarray:
+        """The state with y − γAy = rhs whose u has these vertex data."""
+        weight, reduced = self.reduce(gamma, rhs)
+        return self.expand(gamma, rhs, self.implicit(weight).solve(reduced, data))
+
+    def forced(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
+        """y + dt·F(y, t)."""
+        if self.source is None:
+            return state
+        result = state.copy()
+        result[-1] += dt * self.source(state[0], time)
+        return result
+
+    def data(self, time: float) -> np.ndarray | None:
+        """The right-hand sides of the vertex conditions, or None where all are zero."""
+        return None if self.vertex_data is None else self.vertex_data(time)
+
+    def data_rate(self, time: float, step: float) -> np.ndarray | None:
+        """Their time derivative, to second order, from the side that `step` points to."""
+        if (data := self.vertex_data) is None:
+            return None
+        return (4 * data(time + step / 2) - 3 * data(time) - data(time + step)) / step
+
+    @cached_property
+    def vertex_rows(self) -> Any:
+        """The matrix that takes a function to the left-hand side of each vertex's condition."""
+        return (self.grid.M_NH.T @ self.grid.P_VC).tocsr()
+
+    def damping(self, u: np.ndarray, time: float) -> float:
+        """The fastest decay that f alone causes near u: the largest −Re ∂f/∂u, or 0."""
+        if self.source is None:
+            return 0.0
+        with np.errstate(all="ignore"):
+            rates = -slope(self.source, u, time).real
+        return float(np.max(rates, initial=0, where=np.isfinite(rates)))
+
+
+def slope(source: Source, u: np.ndarray, time: float) -> np.ndarray:
+    """∂f/∂u at each point by a difference; for complex u, the Wirtinger derivative."""
+    step = 1e-7 * (np.abs(u).max() or 1.0)
+    here = source(u, time)
+    along = (source(u + step, time) - here) / step
+    if not np.iscomplexobj(u):
+        return along
+    return (along - 1j * (source(u + 1j * step, time) - here) / step) / 2

@@ -1,0 +1,62 @@
+"""The first state of a run."""
+
+from typing import Any
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import InputError
+from ..function import GraphFunction
+from .problem import Problem
+from .terms import VertexDataNotFinite
+
+
+def as_velocity(problem: Problem, velocity: Any) -> GraphFunction | None:
+    """The initial u_t as a function on the problem's grid."""
+    if velocity is None:
+        return None
+    if problem.order == 1:
+        raise InputError(
+            f"The equation {problem.equation.formula} is of first order in time, so it takes no "
+            "initial velocity."
+        )
+    return problem.grid.function(velocity)
+
+
+def consistent_state(
+    problem: Problem, u: GraphFunction, velocity: GraphFunction | None, time: float, span: float
+) -> np.ndarray:
+    """The data, with the outermost value at each end of each edge set by the vertex conditions."""
+    grid = problem.grid
+    try:
+        data = problem.data(time)
+        rate = problem.data_rate(time, 1e-5 * span) if problem.order == 2 else None
+    except VertexDataNotFinite as error:
+        raise InputError(str(error)) from None
+    rows = [_consistent(grid, u.values, data, "initial data")]
+    if problem.order == 2:
+        values = np.zeros(grid.size) if velocity is None else velocity.values
+        rows.append(_consistent(grid, values, rate, "velocity"))
+    return np.array(rows)
+
+
+def in_working_type(problem: Problem, state: np.ndarray, time: float) -> np.ndarray:
+    """The state, complex if anything in the equation is; f must be finite there."""
+    terms = [state, problem.mu]
+    if problem.source is not None:
+        with np.errstate(all="ignore"):
+            terms.append(problem.source(state[0], time))
+        _require_finite(problem.grid, terms[-1], "f has no finite value at the initial data")
+    return state.astype(complex if any(map(np.iscomplexobj, terms)) else float)
+
+
+def _consistent(
+    grid: Discretization, values: np.ndarray, data: np.ndarray | None, name: str
+) -> np.ndarray:
+    _require_finite(grid, values, f"The {name} must be finite, and that fails")
+    return grid.make_consistent(values, data)
+
+
+def _require_finite(grid: Discretization, values: np.ndarray, complaint: str) -> None:
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise InputError(f"{complaint} on edge {grid.edge_of[bad[0]]} at x = {grid.x[bad[0]]:.4g}.")

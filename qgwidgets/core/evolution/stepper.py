@@ -1,0 +1,30 @@
+"""What all time steppers share."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from .problem import Problem
+
+
+class Stepper:
+    """A one-step method. It keeps work space and factorizations, but no part of the state."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    order: ClassVar[int]
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def step(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
+        """The state at time + dt, as a new array."""
+        raise NotImplementedError
+
+    def largest_step(self, state: np.ndarray, time: float) -> float:
+        """The stability limit on dt."""
+        return math.inf
+
+    def check_step(self, state: np.ndarray, time: float, dt: float) -> None:
+        """Refuse, or warn of, a fixed step that is not stable."""

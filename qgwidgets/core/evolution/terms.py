@@ -1,0 +1,136 @@
+"""The terms that a user supplies: the source f(u, x, t) and the vertex data φ(t).
+
+`plain_…` checks a term and keeps it as numbers and text, which can be saved; `bind_…` turns that
+into a function of arrays.
+"""
+
+import cmath
+import numbers
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import ConvergenceError, InputError
+from ..formulas import Formula
+from ..values import is_sequence, one_each
+
+Source = Callable[[np.ndarray, float], np.ndarray]
+VertexData = Callable[[float], np.ndarray]
+
+SOURCE_VARIABLES = ("u", "x", "t")
+
+
+class VertexDataNotFinite(ConvergenceError):
+    """No step can be taken to a time at which the vertex data have no value."""
+
+
+def plain_number(value: Any, name: str) -> float | complex:
+    """A finite number, complex only if it has to be, from a number or a formula."""
+    number = Formula(value, ())()[()] if isinstance(value, str) else value
+    if isinstance(number, bool) or not isinstance(number, numbers.Complex):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    if not cmath.isfinite(number := complex(number)):
+        raise InputError(f"{name} must be finite, not {value!r}.")
+    return number if number.imag else number.real
+
+
+def plain_term(term: Any, variables: tuple[str, ...], name: str) -> Any:
+    """A number, a formula's text or a callable, or a tuple of those."""
+    if is_sequence(term):
+        return tuple(_plain_entry(entry, variables, name) for entry in term)
+    return _plain_entry(term, variables, name)
+
+
+def _plain_entry(entry: Any, variables: tuple[str, ...], name: str) -> Any:
+    if isinstance(entry, str | Formula):
+        return Formula(str(entry), variables).text
+    return entry if callable(entry) else plain_number(entry, name)
+
+
+def depends_on(term: Any, variable: str) -> bool:
+    """Whether a plain source may depend on the variable; a callable always may."""
+    if isinstance(term, tuple):
+        return any(depends_on(entry, variable) for entry in term)
+    if isinstance(term, str):
+        return Formula(term, SOURCE_VARIABLES).uses(variable)
+    return callable(term)
+
+
+def bind_source(term: Any, grid: Discretization) -> Source | None:
+    """f as a function of (u, t) on the extended grid; None if it is zero."""
+    edges_of = _grouped(one_each(term, grid.graph.num_edges, "f", "edge"))
+    parts = []
+    for entry, edges in edges_of:
+        points = np.flatnonzero(np.isin(grid.edge_of, edges))
+        parts.append((_checked(entry, SOURCE_VARIABLES, "f"), points, grid.x[points]))
+    if not parts:
+        return None
+    if parts[0][1].size == grid.size:
+        function = parts[0][0]
+        return lambda u, time: function(u.shape, u, grid.x, time)
+
+    def source(u: np.ndarray, time: float) -> np.ndarray:
+        pieces = [(points, f(x.shape, u[points], x, time)) for f, points, x in parts]
+        return _assembled(grid.size, pieces)
+
+    return source
+
+
+def bind_vertex_data(term: Any, num_vertices: int) -> VertexData | None:
+    """φ as a function of t with one value per vertex; None if it is zero."""
+    if term is None:
+        return None
+    entries = one_each(term, num_vertices, "vertex_data", "vertex")
+    parts = [
+        (_checked(entry, ("t",), "vertex_data"), np.array(vertices))
+        for entry, vertices in _grouped(entries)
+    ]
+    if not parts:
+        return None
+
+    def vertex_data(time: float) -> np.ndarray:
+        data = _assembled(num_vertices, [(at, f(at.shape, time)) for f, at in parts])
+        if not np.isfinite(data).all():
+            vertex = np.flatnonzero(~np.isfinite(data))[0]
+            raise VertexDataNotFinite(
+                f"The data at vertex {vertex} are not finite at t = {time:g}."
+            )
+        return data
+
+    return vertex_data
+
+
+def _grouped(entries: list[Any]) -> list[tuple[Any, list[int]]]:
+    """Each distinct entry other than zero, with the places where it occurs."""
+    places = defaultdict(list)
+    for index, entry in enumerate(entries):
+        if entry not in (0, "0"):
+            places[id(entry) if callable(entry) else repr(entry)].append(index)
+    return [(entries[indices[0]], indices) for indices in places.values()]
+
+
+def _checked(entry: Any, variables: tuple[str, ...], name: str) -> Callable[..., np.ndarray]:
+    """The entry as a function of (shape, *variables) that returns numbers of that shape."""
+    function = Formula(entry, variables) if isinstance(entry, str) else entry
+
+    def evaluate(shape: tuple[int, ...], *arguments: Any) -> np.ndarray:
+        value = np.asarray(function(*arguments) if callable(function) else function)
+        if value.dtype.kind not in "biufc" or value.shape not in ((), shape):
+            raise InputError(
+                f"{name}({', '.join(variables)}) must give one number or {shape[0]}, "
+                f"but gave {value.dtype} values of shape {value.shape}."
+            )
+        return value * 1.0 if value.shape == shape else np.full(shape, value * 1.0)
+
+    return evaluate
+
+
+def _assembled(size: int, pieces: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    is_complex = any(values.dtype.kind == "c" for _, values in pieces)
+    whole = np.zeros(size, complex if is_complex else float)
+    for places, values in pieces:
+        whole[places] = values
+    return whole

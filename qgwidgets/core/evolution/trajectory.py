@@ -1,0 +1,159 @@
+"""The saved frames of a run."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..discretization import Discretization
+from ..errors import InputError
+from ..function import GraphFunction
+from ..graph import QuantumGraph
+from ..plottable import Plottable
+from ..values import Immutable, freeze, frozen
+from .equation import Equation, density
+
+STATUSES = ("finished", "stopped", "blow-up", "failed")
+_NEGLIGIBLE = 1e-6
+
+
+class Trajectory(Immutable, Plottable):
+    """A solution at `times`: `run[i]` is a function, and `values` has one row per frame.
+
+    `status` says why the run ended, and `message` says so in words. The run is what
+    `evolve(equation, initial, velocity=initial_velocity, **calls[0])` gives, followed by
+    `resume(**call)` for each further call. `recipe` notes how a view made the initial data.
+    """
+
+    equation: Equation
+    grid: Discretization
+    times: np.ndarray
+    values: np.ndarray
+    velocities: np.ndarray | None
+    initial: GraphFunction
+    initial_velocity: GraphFunction | None
+    status: str
+    message: str
+    steps: int
+    _calls: list[dict[str, Any]]
+    _recipe: dict[str, Any] | None
+
+    def __init__(
+        self,
+        equation: Equation,
+        grid: Discretization,
+        times: Any,
+        values: Any,
+        *,
+        velocities: Any = None,
+        initial: GraphFunction | None = None,
+        initial_velocity: GraphFunction | None = None,
+        calls: Sequence[Mapping[str, Any]] = (),
+        status: str = "finished",
+        message: str = "",
+        steps: int = 0,
+        recipe: Mapping[str, Any] | None = None,
+    ) -> None:
+        times = frozen(times, float)
+        increasing = times.ndim == 1 and np.isfinite(times).all() and (np.diff(times) > 0).all()
+        if not (increasing and times.size):
+            raise InputError("A trajectory's times must be one or more increasing numbers.")
+        if status not in STATUSES:
+            raise InputError(f"A trajectory's status is one of {', '.join(STATUSES)}.")
+        if (velocities is None) != (equation.order == 1):
+            raise InputError("A trajectory has velocities if its equation is of second order only.")
+        shape = (times.size, grid.size)
+        self._set(equation=equation, grid=grid, times=times, values=_frames(values, shape))
+        self._set(velocities=None if velocities is None else _frames(velocities, shape))
+        if initial is None:
+            initial, initial_velocity = self[0], None if velocities is None else self.velocity(0)
+        self._set(initial=initial, initial_velocity=initial_velocity)
+        self._set(status=status, message=str(message), steps=int(steps))
+        self._set(_calls=[dict(call) for call in calls], _recipe=copy.deepcopy(recipe))
+
+    @property
+    def graph(self) -> QuantumGraph:
+        return self.grid.graph
+
+    @property
+    def calls(self) -> tuple[dict[str, Any], ...]:
+        return tuple(dict(call) for call in self._calls)
+
+    @property
+    def recipe(self) -> dict[str, Any] | None:
+        return copy.deepcopy(self._recipe)
+
+    def __len__(self) -> int:
+        return self.times.size
+
+    def __getitem__(self, frame: Any) -> Any:
+        if isinstance(frame, slice):
+            return [self[index] for index in range(len(self))[frame]]
+        return GraphFunction(self.grid, self.values[frame])
+
+    def __iter__(self) -> Iterator[GraphFunction]:
+        return (self[frame] for frame in range(len(self)))
+
+    def velocity(self, frame: int) -> GraphFunction:
+        """u_t in a frame of an equation of second order in time."""
+        if self.velocities is None:
+            raise InputError("Only an equation of second order in time stores u_t.")
+        return GraphFunction(self.grid, self.velocities[frame])
+
+    def invariants_at(self, frame: int) -> dict[str, float]:
+        """The equation's invariants in one frame."""
+        velocity = None if self.velocities is None else self.velocity(frame)
+        with np.errstate(all="ignore"):
+            return self.equation.invariants(self[frame], velocity)
+
+    @property
+    def invariants(self) -> dict[str, np.ndarray]:
+        """Each of the equation's invariants, in every frame."""
+        return {name: freeze(values) for name, values in self._invariants.items()}
+
+    @property
+    def drift(self) -> dict[str, np.ndarray]:
+        """The relative change (I − I₀)/|I₀| of each invariant I; see `drift_scales`."""
+        scales = self.drift_scales
+        return {name: (row - row[0]) / scales[name] for name, row in self._invariants.items()}
+
+    @property
+    def drift_scales(self) -> dict[str, float]:
+        """|I₀|, or where that vanishes, the size of the first frame: ∫|u| for heat, else ∫|u|²."""
+        first, quadrature = self.values[0], self.grid.quadrature
+        rate = 0 if self.velocities is None else density(self.velocities[0])
+        scales = {}
+        for name, start in self.invariants_at(0).items():
+            size = quadrature @ (np.abs(first) if name == "heat" else density(first) + rate)
+            scales[name] = abs(start) if abs(start) > _NEGLIGIBLE * size else float(size) or 1.0
+        return scales
+
+    def resume(self, t_final: float, *, progress: bool = True, **options: Any) -> "Trajectory":
+        """A longer trajectory, which goes on from the last frame.
+
+        The method, step or tolerance, and the spacing of frames stay as they were, unless options
+        of `evolve` (dt, tolerance, method, save_every, frames) say otherwise.
+        """
+        from .evolution import Evolution
+
+        return Evolution.resuming(self, t_final, **options).run(progress=progress)
+
+    @cached_property
+    def _invariants(self) -> dict[str, np.ndarray]:
+        rows = [self.invariants_at(frame) for frame in range(len(self))]
+        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+    def __repr__(self) -> str:
+        span = f"t = {self.times[0]:g} to {self.times[-1]:g}"
+        return f"<Trajectory of {self.equation!r}: {len(self)} frames, {span}, {self.status}>"
+
+
+def _frames(values: Any, shape: tuple[int, int]) -> np.ndarray:
+    """Read-only frames. Those that already are read-only are shared, as a run can be large."""
+    array = np.asarray(values)
+    if array.shape != shape or array.dtype.kind not in "iufc":
+        raise InputError(f"The frames must be numbers of shape {shape}, not {array.shape}.")
+    dtype = complex if array.dtype.kind == "c" else float
+    return frozen(array, dtype) if array.flags.writeable or array.dtype != dtype else array
