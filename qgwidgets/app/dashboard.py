@@ -12,5 +12,5 @@ def dashboard() -> Explorer:
     explorer = Explorer()
     explorer.add_class("qg-page")
     if path := os.environ.get(FILE_VARIABLE):
-        explorer.open(path)
+        explorer.open_file(path)
     return explorer

@@ -29,7 +29,7 @@ class Panel(widgets.Box):
         super().__init__(_dom_classes=("qg-panel", *["qg-root", "qg-alone"] * self.alone))
         sheets = (THEME, *self.css) if self.alone else self.css
         self._before = [stylesheet(*sheets)] if sheets else []
-        self._after = [self._status_line()] if self.alone else []
+        self._after = [StatusLine(self.state)] if self.alone else []
         if self.alone and self.tab is not None:
             self.state.tab = self.tab
         self._cleanups.append(self.state.watch(self._catch_up, "tab"))
@@ -78,9 +78,6 @@ class Panel(widgets.Box):
         super().close()
         for part in parts:
             close_all(part)
-
-    def _status_line(self) -> StatusLine:
-        return StatusLine(self.state)
 
     def _catch_up(self) -> None:
         while self.in_view and self._missed:

@@ -42,6 +42,8 @@ class _Snapshot(NamedTuple):
     diagram: Any
     # True if the step replaced the diagram of an unchanged problem.
     of_diagram: bool = False
+    # The settings before a `load`; None for any other step.
+    settings: dict[str, Any] | None = None
 
 
 class _Object(traitlets.Any):
@@ -105,33 +107,35 @@ class State(Messages):
 
     def edit(self, graph: QuantumGraph, *, merge: object = None) -> None:
         """Make `graph` the graph, as one undo step; a run of edits with one `merge` key is one."""
-        if graph == self.graph:
+        if graph == self.graph and graph.length_formulas == self.graph.length_formulas:
             return
         setup = self._setup._replace(graph=graph)
         if graph.num_edges != self.graph.num_edges:
             setup = _without_values_per_edge(setup)
-        self._commit(setup, setup.discretize(), merge)
+        self._commit(_Snapshot(self._setup, self.diagram), setup, setup.discretize(), merge)
 
     def discretize(self, *, method: str = KEEP, n: Any = KEEP, half_line_scale: Any = KEEP) -> None:
         """Change the given parts of the discretization. None means automatic."""
         given: dict[str, Any] = {"method": method, "n": n, "half_line_scale": half_line_scale}
         setup = self._setup._replace(**{k: v for k, v in given.items() if v is not KEEP})
-        self._commit(setup, setup.discretize())
+        self._commit(_Snapshot(self._setup, self.diagram), setup, setup.discretize())
 
     def load(self, problem: QuantumGraph | Discretization, **results: Any) -> None:
         """Open another graph or grid, and set the named traits with it, as one undo step."""
         setup, grid = _resolve(problem, self.method)
-        results = {"selected_edges": (), "selected_vertices": (), **results}
         of_diagram = "diagram" in results and grid == self.grid
-        self._commit(setup, grid, of_diagram=of_diagram, loads=self.loads + 1, **results)
+        before = _Snapshot(self._setup, self.diagram, of_diagram, self.settings)
+        self._commit(before, setup, grid, **self._loaded() | results)
 
     def replace_diagram(self, diagram: Any, *, before: Any = None) -> None:
         """Set the diagram as one undo step, which brings back `before` or else the present one."""
-        previous = self.diagram if before is None else before
-        self._past.append(_Snapshot(self._setup, previous, of_diagram=True))
+        previous = _Snapshot(self._setup, self.diagram if before is None else before, True)
+        self._commit(previous, self._setup, self.grid, diagram=diagram, wave=None)
+
+    def forget_history(self) -> None:
+        self._past.clear()
         self._future.clear()
-        self._gesture = (None, 0.0)
-        self._show(self._setup, self.grid, diagram=diagram, wave=None)
+        self._show(self._setup, self.grid)
 
     def undo(self) -> None:
         self._travel(self._past, self._future)
@@ -171,17 +175,12 @@ class State(Messages):
         return _Setup(self.graph, self.method, self.n, self.half_line_scale)
 
     def _commit(
-        self,
-        setup: _Setup,
-        grid: Any,
-        merge: object = None,
-        of_diagram: bool = False,
-        **traits: Any,
+        self, before: _Snapshot, setup: _Setup, grid: Any, merge: object = None, **traits: Any
     ) -> None:
         key, then = self._gesture
         now = time.monotonic()
         if merge is None or merge != key or now - then > GESTURE_SECONDS:
-            self._past.append(_Snapshot(self._setup, self.diagram, of_diagram))
+            self._past.append(before)
         self._gesture = (merge, now)
         self._future.clear()
         self._show(setup, grid, **traits)
@@ -189,15 +188,21 @@ class State(Messages):
     def _travel(self, source: Any, destination: Any) -> None:
         if not source:
             return
-        setup, diagram, of_diagram = source[-1]
+        setup, diagram, of_diagram, settings = source[-1]
         grid = setup.discretize()
         source.pop()
-        destination.append(_Snapshot(self._setup, self.diagram, of_diagram))
+        present = None if settings is None else self.settings
+        destination.append(_Snapshot(self._setup, self.diagram, of_diagram, present))
         self._gesture = (None, 0.0)
+        traits = {} if settings is None else {**self._loaded(), "settings": settings}
         # A diagram begun after an edit replaced the one before it, which now comes back.
         fits = self.diagram is not None and self.diagram.nls.grid == grid
-        restore = of_diagram or (diagram is not None and diagram is not self.diagram and not fits)
-        self._show(setup, grid, **({"diagram": diagram, "wave": None} if restore else {}))
+        if of_diagram or (diagram is not None and diagram is not self.diagram and not fits):
+            traits |= {"diagram": diagram, "wave": None}
+        self._show(setup, grid, **traits)
+
+    def _loaded(self) -> dict[str, Any]:
+        return {"selected_edges": (), "selected_vertices": (), "loads": self.loads + 1}
 
     def _show(self, setup: _Setup, grid: Any, **traits: Any) -> None:
         self.clear(ACTION)

@@ -2,24 +2,27 @@
 
 import ipywidgets as widgets
 
-from .controls import button, escape, show
+from .controls import Text, button, escape, show
 from .state import State
 
 _MARKS = {"error": "exclamation-circle", "warning": "exclamation-triangle", "info": "info-circle"}
 
 
 class StatusLine(widgets.Box):
-    """Shows the state's messages, gravest first, and the work in progress."""
+    """Shows the state's messages, gravest first, the work in progress and the grid's size."""
 
-    def __init__(self, state: State, *extras: widgets.Widget) -> None:
+    def __init__(self, state: State) -> None:
         self._state = state
         self._messages = widgets.HTML(_dom_classes=("qg-messages",))
         self._busy = widgets.HTML(_dom_classes=("qg-busy",))
         self._dismiss = button(state, "", state.clear, tooltip="Dismiss messages", icon="times")
-        children = [self._messages, self._dismiss, self._busy, *extras]
+        self._size = Text("", "qg-size")
+        children = [self._messages, self._dismiss, self._busy, self._size]
         super().__init__(children, _dom_classes=("qg-status",))
         state.observe(self._show_messages, "messages")
         state.observe(self._show_busy, "busy")
+        state.observe(self._show_size, "grid")
+        self._show_size()
         self._show_messages()
         self._show_busy()
 
@@ -32,6 +35,10 @@ class StatusLine(widgets.Box):
             for level, text, _ in gravest_first
         )
         show(self._dismiss, gravest_first)
+
+    def _show_size(self, change: object = None) -> None:
+        grid = self._state.grid
+        self._size.text = "" if grid is None else f"{grid.size:,} unknowns"
 
     def _show_busy(self, change: object = None) -> None:
         labels = escape(", ".join(self._state.busy))
