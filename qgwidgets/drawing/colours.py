@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 CATEGORICAL = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 POSITIVE = "#e0661a"
 NEGATIVE = "#2f86cf"
+# A zero lies on the palest colour on either theme, so its dot is dark on both.
+ZERO_DOT, ZERO_RIM = "#1b1f24", "#ffffff"
 
 # Odd, so that zero is the middle of a bin and rounding noise does not flicker between two.
 BINS = 33

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import paths
 from ..camera import Camera
-from ..colours import NEGATIVE, POSITIVE, ColourScale
+from ..colours import NEGATIVE, POSITIVE, ZERO_DOT, ZERO_RIM, ColourScale
 from ..curves import Curves
 from ..scenes import LAYERS, ColourScene, EdgeScene, HeightScene, Layer, Picture, Scene, Stage
 from ..unrolled import Unrolled
@@ -110,7 +110,7 @@ def _false_colour(ax: Any, setting: Setting) -> Paint:
         )
     lines = LineCollection(segments, linewidths=widths, **ends, **style.colour_map(setting.scale))
     ax.add_collection(lines)
-    dot = {"color": colour("ink"), "markeredgecolor": colour("paper"), "markeredgewidth": 0.6}
+    dot = {"color": ZERO_DOT, "markeredgecolor": ZERO_RIM, "markeredgewidth": 0.6}
     (dots,) = ax.plot([], [], "o", markersize=boldest + 1.8, label="_zeros", **dot)
     for end in style.flattened(graph.layout.positions, setting.camera)[
         graph.targets[graph.half_lines]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import paths
-from ..colours import BINS, ColourScale
+from ..colours import BINS, ZERO_DOT, ZERO_RIM, ColourScale
 from ..curves import Curves
 from ..values import Floats
 from .scene import GUTTER, Layer, Picture, Scene, Stage
@@ -47,7 +47,7 @@ class ColourScene(Scene):
         if self.stage.part in ("real", "imag") and not self.simplified:
             zeros = paths.zeros(self.base, values, joined & self.curves.finite)
             dots = paths.discs(zeros, 0.42 * self._width + 1.2)
-            picture["dots"] = Layer([dots], ["paper"], 1.0, [("ink", 1.0)])
+            picture["dots"] = Layer([dots], [ZERO_RIM], 1.0, [(ZERO_DOT, 1.0)])
         return picture
 
     def _project(self) -> tuple[Floats, Floats, paths.Mask]:

@@ -72,7 +72,7 @@ class HeightScene(Scene):
         """The length of the value axis: what the floor leaves of the page, seen from home."""
         across, deep = np.ptp(Camera().project(corners)[:, :2], axis=0)
         spare = across * self.room[1] / self.room[0] - deep / 2
-        return float(np.clip(spare, 0.42 * across, 0.7 * across))
+        return float(np.clip(spare, 0.42 * across, 0.8 * across))
 
     def _value_axis(self, foot: Floats, low: float, high: float) -> Picture:
         pixels = self._rise * (high - low)

@@ -21,7 +21,7 @@ class Frame(widgets.Box):
 
     title: Any = traitlets.Unicode(help="Plain text above the plot, and in its downloads.")
     readout: Any = traitlets.Unicode(help="Plain text in the corner, about what is pointed at.")
-    message: Any = traitlets.Unicode(help="Plain text in the middle, such as why it is empty.")
+    message: Any = traitlets.Unicode(help="Plain text over the plot, such as why it is empty.")
     hint: Any = traitlets.Unicode(help="Faint text in the corner, about what the mouse can do.")
     legend: Any = traitlets.List(help="Entries (label, colour, symbol); see legend.js.")
 

@@ -44,6 +44,9 @@ class PoissonView(Panel):
         self._update()
         self.watch(self._update, "grid", "loads")
         self.watch(self._list_fields, "selected_edges", "selected_vertices")
+        if self.alone:
+            # Voilà loses an update that is sent while its page is loading.
+            self.state.settle()
 
     @property
     def solution(self) -> Any:
@@ -77,6 +80,7 @@ class PoissonView(Panel):
             "",
             self._ground,
             tooltip="With a Dirichlet vertex on every component, any data have a solution",
+            primary=True,
         )
         self.remedy.remove_class("qg-icon")
         form = column(self.f, self.phi, classes=["qg-poisson-form"])

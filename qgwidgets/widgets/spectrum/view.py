@@ -62,6 +62,10 @@ class SpectrumView(Panel):
         self.watch(self._draw, "eigen_index")
         self.watch(self._tab_changed, "tab", always=True)
         self._update()
+        # Voilà loses an update that is sent while its page is loading, as the errors may be.
+        self.ladder.pointer.observe(lambda _: self.table.send_state(), "size")
+        if self.alone:
+            self.state.settle()
 
     @property
     def spectrum(self) -> Spectrum | None:
