@@ -141,6 +141,8 @@ class Evolution:
         limits.check("stored_values", total * problem.order * problem.grid.size)
         rows = [past.values] if past.velocities is None else [past.values, past.velocities]
         state = in_working_type(problem, np.array([row[-1] for row in rows]), schedule.start)
+        if state.dtype.kind == "f":
+            problem.keep_real()
         self._stepper = make_stepper(method, problem)
         if not schedule.adaptive:
             self._stepper.check_step(state, schedule.start, schedule.tick)

@@ -134,7 +134,9 @@ class Ars443(_Imex):
         assert problem.source is not None
         before = problem.source(state[0], time)
         trial = problem.solve(half, state + half * before, problem.data(time + half))
-        return 2 * dt * (problem.vertex_rows @ (problem.source(trial[0], time + half) - before))
+        change = problem.vertex_rows @ (problem.source(trial[0], time + half) - before)
+        # If f has no value, the stage itself will show it, and the run will stop.
+        return 2 * dt * np.where(np.isfinite(change), change, 0)
 
 
 def _source_moves_vertex_rows(problem: Problem) -> bool:

@@ -14,6 +14,7 @@ from ..values import index_below
 from .low_pass import LowPass
 
 _BANDWIDTH = 5.0  # in 1/width: cutting there changes a sech by 0.1%
+_COSINES = 6
 _FAR = 700.0  # in widths: sech is zero there, and cosh still finite
 
 
@@ -93,18 +94,24 @@ def perturbed(function: GraphFunction, *, size: float = 1e-3, seed: int = 0) -> 
     grid, size = function.grid, parse_number(size)
     if size < 0:
         raise InputError(f"The perturbation's size cannot be negative, but is {size:g}.")
-    norm = function.norm()
+    norm, values = function.norm(), function.values
     if norm == 0:
         raise InputError("The zero function has no size to measure a perturbation by.")
-    weights = grid.quadrature.clip(min=1e-300)
-    noise = np.random.default_rng(seed).standard_normal(grid.size) * (grid.quadrature > 0)
-    noise = noise * np.abs(function.values) / np.sqrt(weights)
+    noise = _random_profile(grid, seed) * (values if np.isrealobj(values) else np.abs(values))
     # A complex shift cannot meet an eigenvalue of Δ, whatever the potential.
     smoothing = grid.factor(-(_length_scale(function) ** 2), 1 + 0.5j)
-    for _ in range(3):
+    for _ in range(2):
         noise = smoothing.solve(noise)
     direction = GraphFunction(grid, noise.real)
     return function + direction * (size * norm / direction.norm())
+
+
+def _random_profile(grid: Discretization, seed: int) -> np.ndarray:
+    """A few random cosines of each point's rank on its edge, which every grid resolves."""
+    edges = grid.edge_of
+    angles = np.pi * (np.arange(grid.size) - grid.offsets[edges]) / (grid.counts[edges] + 1)
+    amplitudes = np.random.default_rng(seed).standard_normal((_COSINES, grid.graph.num_edges))
+    return np.sum([row[edges] * np.cos(k * angles) for k, row in enumerate(amplitudes)], axis=0)
 
 
 def _length_scale(function: GraphFunction) -> float:

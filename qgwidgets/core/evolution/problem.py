@@ -4,12 +4,14 @@ A state is an array of rows on the extended grid: (u,) for an equation of first 
 (u, u_t) for one of second order. Only its restriction to the interior grid enters a solve.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..discretization import Discretization
+from ..errors import InputError
 from .equation import Equation
 from .terms import Source, bind_vertex_data
 
@@ -28,6 +30,13 @@ class Problem:
         self.source = equation.source(grid)
         self.vertex_data = bind_vertex_data(equation.vertex_data, grid.graph.num_vertices)
         self._factorizations: dict[float, Any] = {}
+
+    def keep_real(self) -> None:
+        """From now on refuse complex terms, whose imaginary part a real state would lose."""
+        if self.source is not None:
+            self.source = _real_only(self.source, "f")
+        if self.vertex_data is not None:
+            self.vertex_data = _real_only(self.vertex_data, "vertex_data")
 
     def implicit(self, weight: float) -> Any:
         """The factorization of 1 − weight·μΔ; weight 0 only enforces the vertex conditions."""
@@ -86,6 +95,19 @@ class Problem:
         with np.errstate(all="ignore"):
             rates = -slope(self.source, u, time).real
         return float(np.max(rates, initial=0, where=np.isfinite(rates)))
+
+
+def _real_only(term: Callable[..., np.ndarray], name: str) -> Callable[..., np.ndarray]:
+    def checked(*arguments: Any) -> np.ndarray:
+        values = term(*arguments)
+        if values.dtype.kind == "c":
+            raise InputError(
+                f"{name} was real at the start and is complex at t = {arguments[-1]:g}. "
+                "Start from complex data, such as u + 0j."
+            )
+        return values
+
+    return checked
 
 
 def slope(source: Source, u: np.ndarray, time: float) -> np.ndarray:

@@ -13,6 +13,7 @@ _OVERFLOWING = 1e100
 _LARGE = 1e3  # times the initial size
 _SUDDEN = 1e2  # growth within one step
 _FAR_END = 1e-2
+_FADED = 0.1
 _STEPS_BETWEEN_CHECKS = 16
 
 
@@ -25,7 +26,7 @@ class Watch:
         self._large = _LARGE * max(self._size, 1.0)
         self._watch_far_end = not grid.graph.is_compact
         self._watch_resolution = True
-        self._steps = 0
+        self._steps, self._tallest = 0, float(np.abs(state[0]).max())
 
     def blow_up(self, state: np.ndarray, time: float) -> str | None:
         """Why the run must stop at this state, or None.
@@ -64,16 +65,22 @@ class Watch:
     def inspect(self, u: np.ndarray, time: float, *, is_frame: bool) -> None:
         """Warn if u has outgrown the grid. A wave can reach a far end and return between frames."""
         self._steps += 1
-        due = is_frame or self._steps % _STEPS_BETWEEN_CHECKS == 0
-        if self._watch_far_end and due and self._grid.far_fraction(u) > _FAR_END:
+        due = is_frame or (self._watch_far_end and self._steps % _STEPS_BETWEEN_CHECKS == 0)
+        if not due:
+            return
+        # A solution that decays, or swings through zero, is not judged by what little is left.
+        grid, height = self._grid, float(np.abs(u).max())
+        self._tallest = max(self._tallest, height)
+        weight = min(1.0, height / (_FADED * self._tallest)) if height else 0.0
+        if self._watch_far_end and weight * grid.far_fraction(u) > _FAR_END:
             self._watch_far_end = False
             warn(
                 f"By t = {time:.4g} the solution has reached the far end of a half-line, where the "
                 "grid is too coarse to carry it and reflects it. Use a larger half_line_scale and "
                 "more points, or stop earlier."
             )
-        grid = self._grid
-        if self._watch_resolution and is_frame and grid.relative_error(u) > grid.UNRESOLVED:
+        watched = self._watch_resolution and is_frame
+        if watched and weight * grid.relative_error(u) > grid.UNRESOLVED:
             self._watch_resolution = False
             warn(
                 f"At t = {time:.4g} the solution varies too fast for the grid. Use more points; "

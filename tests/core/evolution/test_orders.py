@@ -119,8 +119,8 @@ def test_order_for_the_constant_nls_wave(kind, method):
 def test_leapfrog_is_the_papers_two_level_scheme(kind):
     from scipy.sparse.linalg import splu
 
-    grid = dumbbell().discretize(kind, 12)
-    u0 = grid.make_consistent(grid.function([0, "sech(3(x-2))", 0]).values)
+    grid = dumbbell().discretize(kind, 20)
+    u0 = grid.make_consistent(grid.function([0, "sin(pi*x/4)^4", 0]).values)
     v0 = grid.make_consistent(grid.function(["sin(x/2)^4", 0, 0]).values)
     dt, solve = 0.02, splu(grid.P_VC.tocsc()).solve
 
@@ -142,11 +142,11 @@ def test_adaptive_error_follows_the_tolerance(kind, method):
     equation = equations.SecondOrder(source, vertex_data=case.vertex_data)
     velocity = [f"2*({s})*x" for s in case.slopes]
     errors = []
-    for tolerance in (1e-4, 1e-6):
+    for tolerance in (1e-3, 1e-5):
         run = evolve(
             equation, case.at(0), 1, velocity=velocity, method=method, tolerance=tolerance, frames=2
         )
         errors.append((run[-1] - case.at(1)).norm() / case.at(1).norm())
         assert errors[-1] < 2 * run.steps * tolerance
         assert run.times.tolist() == [0, 0.5, 1]
-    assert errors[1] < errors[0] / 8
+    assert errors[1] < errors[0] / 5

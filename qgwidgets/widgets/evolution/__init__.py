@@ -1,0 +1,5 @@
+"""Time evolution, played live."""
+
+from .view import EvolutionView
+
+__all__ = ["EvolutionView"]

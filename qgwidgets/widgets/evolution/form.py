@@ -1,0 +1,183 @@
+"""What is typed into the tab, and its translation to and from the arguments of `evolve`."""
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.evolution import Trajectory, equations
+from ...core.evolution.equation import Equation, WithMomentum
+from ...core.evolution.schedule import DEFAULT_FRAMES
+from ...core.formulas import parse_number
+from ...core.nonlinear.nonlinearity import Nonlinearity
+from ..controls import parse_integer
+from ..state import State
+from .parameters import PARAMETERS
+
+# Stands for an equation, or initial data, that came from Python and cannot be typed.
+GIVEN = "given"
+
+_DEFAULTS: dict[str, Any] = {
+    "preset": "",
+    "equation": "Schrodinger",
+    "parameters": {},
+    "vertex_data": "",
+    "momentum_signs": "",
+    "start": "pulses",
+    "formula": ["sech(x-2)", "0"],
+    "position": ["exp(-r^2)", "0"],
+    "per_edge": [[], []],
+    "pulses": [],
+    "amplitude": "1",
+    "perturbation": "0.001",
+    "t_final": "10",
+    "dt": "",
+    "method": "",
+    "tolerance": "",
+    "frames": str(DEFAULT_FRAMES),
+}
+
+
+class Form:
+    """The tab's settings, kept in the state as JSON values so that they are saved with it."""
+
+    def __init__(self, state: State, on_change: Callable[[set[str]], object]) -> None:
+        self.state, self._on_change = state, on_change
+        self.given: Trajectory | None = None
+
+    def __getitem__(self, key: str) -> Any:
+        default = _DEFAULTS[key]
+        value = self.state.settings.get("evolution", {}).get(key, default)
+        usable = isinstance(value, type(default)) and (value != GIVEN or self.given is not None)
+        return copy.deepcopy(value if usable else default)
+
+    def update(self, **values: Any) -> None:
+        """Record a change by the user."""
+        self.state.remember("evolution", **{"preset": "", **values})
+        self._on_change(set(values))
+
+    def parameter_texts(self) -> dict[str, str]:
+        name = self["equation"]
+        defaults = {field.name: field.default for field in PARAMETERS.get(name, ())}
+        return defaults | self["parameters"].get(name, {})
+
+    def with_parameter(self, name: str, text: str) -> dict[str, Any]:
+        """The value of "parameters" after typing `text`, which must make a valid equation."""
+        texts = self.parameter_texts() | {name: text}
+        self.kind(**texts)
+        return self["parameters"] | {self["equation"]: texts}
+
+    @property
+    def kind(self) -> type[Equation]:
+        if self["equation"] == GIVEN and self.given is not None:
+            return type(self.given.equation)
+        return equations.BY_NAME.get(self["equation"], equations.Schrodinger)
+
+    def equation(self) -> Equation:
+        if self["equation"] == GIVEN and self.given is not None:
+            return self.given.equation
+        graph, kind = self.state.graph, self.kind
+        defaults = {field.name: field.default for field in PARAMETERS[kind.__name__]}
+        arguments: dict[str, Any] = {
+            name: text
+            for name, text in self.parameter_texts().items()
+            if text != defaults.get(name)
+        }
+        if data := split_vertex_data(self["vertex_data"]):
+            arguments["vertex_data"] = fitted(data, graph.num_vertices, "0")
+        if (signs := split_signs(self["momentum_signs"])) and issubclass(kind, WithMomentum):
+            arguments["momentum_signs"] = fitted(signs, graph.num_edges, 1)
+        return kind(**arguments)
+
+    def options(self) -> dict[str, Any]:
+        """The keywords of `evolve` that concern time."""
+        step = "dt" if self["dt"] else "tolerance"
+        return {
+            "t_final": parse_number(self["t_final"]),
+            step: parse_number(self[step]) if self[step] else None,
+            "method": self["method"] or None,
+            "frames": parse_integer(self["frames"]),
+        }
+
+
+def fitted(entries: list[Any], count: int, filler: Any) -> list[Any]:
+    """A list typed for one graph, cut or padded to suit the graph after an edit."""
+    return (entries + [filler] * count)[:count]
+
+
+def split_vertex_data(text: str) -> list[str]:
+    return [entry.strip() or "0" for entry in text.split(";")] if text.strip() else []
+
+
+def split_signs(text: str) -> list[int]:
+    signs = [parse_number(entry) for entry in text.replace(",", " ").replace(";", " ").split()]
+    if any(sign not in (-1, 0, 1) for sign in signs):
+        raise InputError("Enter 1, -1 or 0 for each edge.")
+    return [int(sign) for sign in signs]
+
+
+def settings_for(
+    equation: Equation,
+    recipe: Mapping[str, Any] | None,
+    options: Mapping[str, Any],
+    num_vertices: int,
+) -> dict[str, Any]:
+    """The whole form, filled in to give this run."""
+    timing = {
+        key: _text(options[key])
+        for key in ("t_final", "dt", "tolerance", "frames", "method")
+        if options.get(key) is not None
+    }
+    filled = _equation_settings(equation, num_vertices) | _start_settings(recipe) | timing
+    return copy.deepcopy(_DEFAULTS | filled)
+
+
+def settings_of(run: Trajectory) -> dict[str, Any]:
+    """The form that repeats `run`."""
+    options = {**(run.calls[-1] if run.calls else {}), "frames": max(len(run) - 1, 1)}
+    if run.status == "finished" or "t_final" not in options:
+        options["t_final"] = float(run.times[-1]) or 10.0
+    return settings_for(run.equation, run.recipe, options, run.graph.num_vertices)
+
+
+def _equation_settings(equation: Equation, num_vertices: int) -> dict[str, Any]:
+    name, parameters = type(equation).__name__, equation.parameters
+    if "sigma" in parameters:
+        parameters["nonlinearity"] = Nonlinearity(sigma=parameters.pop("sigma")).text
+    signs = parameters.pop("momentum_signs", ())
+    data = parameters.pop("vertex_data", ())
+    data = data if isinstance(data, tuple) else (data,) * num_vertices
+    typed = all(isinstance(value, str | float | complex) for value in (*parameters.values(), *data))
+    if not typed or equations.BY_NAME.get(name) is not type(equation):
+        return {"equation": GIVEN}
+    return {
+        "equation": name,
+        "parameters": {name: {key: _text(value) for key, value in parameters.items()}},
+        "vertex_data": "; ".join(map(_text, data)),
+        "momentum_signs": ", ".join(map(str, signs)),
+    }
+
+
+def _start_settings(recipe: Mapping[str, Any] | None) -> dict[str, Any]:
+    kind = None if recipe is None else recipe.get("kind")
+    if recipe is None or kind not in ("pulses", "position", "formulas"):
+        return {"start": GIVEN}
+    if kind == "pulses":
+        return {"start": kind, kind: recipe[kind]}
+    pair = [recipe["initial"], recipe.get("velocity") or "0"]
+    if all(isinstance(part, str) for part in pair):
+        start = "formula" if kind == "formulas" else kind
+        return {"start": start, start: pair}
+    count = max(len(part) for part in pair if not isinstance(part, str))
+    lists = [[part] * count if isinstance(part, str) else list(part) for part in pair]
+    return {"start": "per_edge", "per_edge": lists}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, complex):
+        return f"{_text(value.real)} + {_text(value.imag)}*i"
+    if isinstance(value, float | np.floating):
+        return f"{value:.15g}"
+    return str(value)

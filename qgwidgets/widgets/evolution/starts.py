@@ -1,0 +1,141 @@
+"""The initial data that the form describes."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.evolution import perturbed
+from ...core.evolution.equation import Equation
+from ...core.evolution.recipes import from_recipe
+from ...core.formulas import parse_number
+from ...core.function import GraphFunction
+from ...core.graph import QuantumGraph
+from ...core.linear.spectrum import eigs
+from .form import GIVEN, Form, fitted
+
+
+class Start(NamedTuple):
+    initial: GraphFunction
+    velocity: GraphFunction | None
+    recipe: dict[str, Any] | None
+
+
+def prepare(form: Form, equation: Equation) -> Callable[[], Start]:
+    """Read the form and the state now; the function returned does the work, on any thread."""
+    grid, kind = form.state.grid, form["start"]
+    if grid is None:
+        raise InputError("Draw at least one edge to evolve something on.")
+    if kind == "eigenfunction":
+        return _eigenfunction(form)
+    if kind == "wave":
+        return _wave(form)
+    if kind == GIVEN:
+        return _given(form, equation)
+    recipe = _recipe(form, equation.order)
+    return lambda: Start(*from_recipe(equation, grid, recipe), recipe)
+
+
+def pulses_on(form: Form) -> list[dict[str, Any]]:
+    """The form's pulses that are still on the graph, or else one on its longest edge."""
+    graph = form.state.graph
+    typed = form["pulses"]
+    kept = [p for p in typed if p["edge"] < graph.num_edges and p["x"] <= graph.lengths[p["edge"]]]
+    if kept or graph.num_edges == 0:
+        return kept
+    default = _first_pulse(graph)
+    return [typed[-1] | {"edge": default["edge"], "x": default["x"]} if typed else default]
+
+
+def _first_pulse(graph: QuantumGraph) -> dict[str, Any]:
+    lengths = np.where(graph.half_lines, 4.0, graph.lengths)
+    edge = int(np.argmax(lengths))
+    length = float(lengths[edge])
+    width = 1.0 if 0.5 <= length <= 100 else float(f"{length / 8:.1g}")
+    return {"edge": edge, "x": length / 2, "width": width, "height": 1.0, "velocity": 1.0}
+
+
+def per_edge_texts(form: Form, part: int) -> list[str]:
+    """The formulas of u (part 0) or u_t (part 1); until one is typed, the single formula."""
+    texts = form["per_edge"][part]
+    return fitted(texts, form.state.graph.num_edges, "0" if texts else form["formula"][part])
+
+
+def _recipe(form: Form, order: int) -> dict[str, Any]:
+    kind = form["start"]
+    if kind == "per_edge":
+        pair = [per_edge_texts(form, part) for part in (0, 1)]
+    elif kind in ("formula", "position"):
+        pair = form[kind]
+    else:
+        return {"kind": "pulses", "pulses": pulses_on(form)}
+    return {
+        "kind": "position" if kind == "position" else "formulas",
+        "initial": pair[0],
+        "velocity": pair[1] if order == 2 else None,
+    }
+
+
+def _eigenfunction(form: Form) -> Callable[[], Start]:
+    state = form.state
+    grid, index, shown = state.grid, state.eigen_index, state.eigenfunction
+    amplitude = parse_number(form["amplitude"])
+
+    def work() -> Start:
+        functions = eigs(grid, index + 1).eigenfunctions
+        if index >= len(functions):
+            raise InputError(f"This graph has no eigenfunction {index}.")
+        plain = functions[index]
+        chosen = plain if shown is None else GraphFunction(grid, shown.values)
+        # The Spectrum tab may show another sign, or another basis of a repeated eigenvalue.
+        sign = math.copysign(1, chosen.dot(plain).real)
+        exact = bool((chosen - sign * plain).norm() < 1e-8)
+        recipe = {"kind": "eigenfunction", "index": index, "amplitude": sign * amplitude}
+        return Start(amplitude * chosen, None, recipe | {"exact": exact})
+
+    return work
+
+
+def current_wave(form: Form) -> Any:
+    """The wave chosen in the bifurcation diagram, if it belongs to the present problem."""
+    wave = form.state.wave
+    return wave if wave is not None and form.state.is_current(wave.grid) else None
+
+
+def _wave(form: Form) -> Callable[[], Start]:
+    if (wave := current_wave(form)) is None:
+        raise InputError("Click a wave on a branch in the Bifurcations tab first.")
+    function = GraphFunction(form.state.grid, wave.values)
+    size = parse_number(form["perturbation"])
+    recipe = {"frequency": float(wave.frequency), "mass": float(wave.mass), "size": size, "seed": 0}
+    return lambda: Start(perturbed(function, size=size), None, {"kind": "wave", **recipe})
+
+
+def _given(form: Form, equation: Equation) -> Callable[[], Start]:
+    run, grid = form.given, form.state.grid
+    if run is None or not run.graph.same_problem(grid.graph):
+        raise InputError("The run's own initial data belong to another graph; choose other data.")
+
+    def moved(function: GraphFunction) -> GraphFunction:
+        same_points = np.array_equal(function.grid.x, grid.x)
+        return GraphFunction(grid, function.values) if same_points else function.on(grid)
+
+    velocity = run.initial_velocity if equation.order == 2 else None
+    return lambda: Start(moved(run.initial), None if velocity is None else moved(velocity), None)
+
+
+def outlook(wave: Any, size: float) -> tuple[str, float]:
+    """What a perturbed wave will do, and a time long enough to see that."""
+    rate = 0.0 if wave.stable else wave.linearization().growth_rate
+    if rate <= 0:
+        return "This wave is stable: it should stay put.", _round(20 / (abs(wave.frequency) or 1))
+    return (
+        f"This wave is unstable: the perturbation should grow like exp({rate:.3g} t).",
+        _round((max(-math.log(size or 1e-12), 0) + 6) / rate),
+    )
+
+
+def _round(time: float) -> float:
+    return float(f"{time:.2g}")
