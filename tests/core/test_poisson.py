@@ -42,6 +42,16 @@ def test_with_the_last_edge_infinite():
     assert np.all(np.array(errors) < [1e-4, 1e-6, 1e-10])
 
 
+def test_a_kirchhoff_tadpole_converges_at_second_order():
+    errors = []
+    for n in (20, 40):
+        grid = qg.templates.tadpole().discretize("uniform", n)
+        u = qg.solve_poisson(grid, {1: "(x^2 - 4x + 2) exp(-x)"})
+        errors.append((u - grid.function({1: "x^2 exp(-x)"})).norm(math.inf))
+    assert errors[0] < 2e-3
+    assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)
+
+
 @both_methods
 def test_warns_of_a_solution_that_does_not_decay(method):
     grid = qg.QuantumGraph([0], [1], math.inf, robin="dirichlet").discretize(method)

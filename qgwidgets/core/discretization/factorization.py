@@ -63,7 +63,7 @@ class Factorization:
             columns = [self._solve_any(*pair) for pair in zip(rhs.T, each, strict=True)]
             return np.array(columns).reshape(-1, self._grid.size).T
         dtype = self._c.dtype
-        if dtype.kind == "f" and (rhs.dtype.kind == "c" or np.iscomplexobj(data)):
+        if dtype.kind == "f" and any(x is not None and x.dtype.kind == "c" for x in (rhs, data)):
             real = self._solve_any(rhs.real, None if data is None else data.real)
             return real + 1j * self._solve_any(rhs.imag, None if data is None else data.imag)
         return self._solve(

@@ -26,11 +26,13 @@ def solve_poisson(grid: Discretization, f: Any = 0, *, vertex_data: Any = None) 
     require_grid(grid)
     source = grid.function(f).values
     data = grid.conditions.data(0.0 if vertex_data is None else vertex_data)
+    components = _Components(grid)
+    source = components.balanced(source, data)
     kernel, gap = _kernel(grid) if _may_resonate(grid) else (np.empty((grid.size, 0)), 0.0)
     if kernel.size:
         values = _solve_at_resonance(grid, source, data, kernel, gap)
-    elif (floating := _floating_components(grid)).any():
-        values = _solve_up_to_constants(grid, source, data, floating)
+    elif components.floating.any():
+        values = components.solve_up_to_constants(source, data)
     else:
         values = grid.factor(1, 0).solve(source, data)
     if grid.far_fraction(values) > _NOT_DECAYED:
@@ -43,45 +45,56 @@ def solve_poisson(grid: Discretization, f: Any = 0, *, vertex_data: Any = None) 
     return GraphFunction(grid, values)
 
 
-def _floating_components(grid: Discretization) -> Array:
-    """Whether each component lacks all that would fix the constant in a solution."""
-    graph = grid.graph
-    anchored = graph.dirichlet | (graph.robin != 0) | (graph.degrees == 0)
-    anchored[graph.sources[np.maximum.reduceat(grid.potential != 0, grid.scheme.first)]] = True
-    return np.bincount(graph.components, anchored) == 0
+class _Components:
+    """The components with only Kirchhoff vertices and no potential, where ∫f + Σφ must vanish.
+
+    On a compact one (`floating`) there is otherwise no solution; with half-lines, none that decays.
+    """
+
+    def __init__(self, grid: Discretization) -> None:
+        self.grid, graph = grid, grid.graph
+        far_ends = np.zeros(graph.num_vertices, bool)
+        far_ends[graph.targets[graph.half_lines]] = True
+        anchored = (graph.dirichlet & ~far_ends) | (graph.robin != 0) | (graph.degrees == 0)
+        anchored[graph.sources[np.maximum.reduceat(grid.potential != 0, grid.scheme.first)]] = True
+        self.kirchhoff = np.bincount(graph.components, anchored) == 0
+        self.floating = self.kirchhoff & (np.bincount(graph.components, far_ends) == 0)
+        self.of_point = grid.scheme.per_point(graph.components[graph.sources])
+
+    def integrals(self, values: Array, data: Array | None = None) -> Array:
+        """∫values + Σdata over each component."""
+        sums = _totals(self.of_point, self.grid.quadrature * values, len(self.floating))
+        return sums if data is None else sums + _totals(self.grid.graph.components, data, len(sums))
+
+    def balanced(self, source: Array, data: Array) -> Array:
+        """The source, less any part of ∫f + Σφ that is only the grid's error."""
+        if not self.kirchhoff.any():
+            return source
+        mismatches, moduli = self.integrals(source, data), np.abs(source)
+        sizes = self.integrals(moduli, np.abs(data))
+        errors = self.integrals(self.grid.scheme.local_error(source))
+        where = " on each component" if len(sizes) > 1 else ""
+        for index in np.flatnonzero(self.floating):
+            rule = f"With only Kirchhoff conditions, ∫f + Σφ must be zero{where}"
+            _check_compatible(mismatches[index], sizes[index], errors[index], rule)
+        masses = self.integrals(moduli)
+        removable = self.kirchhoff & (np.abs(mismatches) <= 4 * errors) & (masses > 0)
+        shares = mismatches * removable / np.where(removable, masses, 1)
+        return source - shares[self.of_point] * moduli
+
+    def solve_up_to_constants(self, source: Array, data: Array) -> Array:
+        grid, graph = self.grid, self.grid.graph
+        pinned = np.zeros(graph.num_vertices, bool)
+        pinned[np.unique(graph.components, return_index=True)[1][self.floating]] = True
+        factors = Factorization(grid, VertexPattern(graph, graph.dirichlet | pinned), 1, 0)
+        values = factors.solve(source, data * ~pinned)
+        volumes = np.where(self.floating, self.integrals(np.ones(grid.size)), np.inf)
+        return values - (self.integrals(values) / volumes)[self.of_point]
 
 
-def _solve_up_to_constants(
-    grid: Discretization, source: Array, data: Array, floating: Array
-) -> Array:
-    graph = grid.graph
-    component_of = graph.components[graph.sources][grid.edge_of]
-
-    def totals(labels: Array, terms: Array) -> Array:
-        sums = np.bincount(labels, terms.real, len(floating))
-        if np.iscomplexobj(terms):
-            sums = sums + 1j * np.bincount(labels, terms.imag, len(floating))
-        return sums * floating
-
-    def integrals(values: Array) -> Array:
-        return totals(component_of, grid.quadrature * values)
-
-    mismatches = integrals(source) + totals(graph.components, data)
-    sizes = integrals(np.abs(source)) + totals(graph.components, np.abs(data))
-    for index in np.flatnonzero(floating):
-        where = " on each component" if len(floating) > 1 else ""
-        _check_compatible(
-            mismatches[index],
-            sizes[index],
-            integrals(grid.scheme.local_error(source))[index] if mismatches[index] else 0,
-            f"With only Kirchhoff conditions, ∫f + Σφ must be zero{where}",
-        )
-    volumes = np.where(floating, integrals(np.ones(grid.size)), 1)
-    pinned = np.zeros(graph.num_vertices, bool)
-    pinned[np.unique(graph.components, return_index=True)[1][floating]] = True
-    factors = Factorization(grid, VertexPattern(graph, graph.dirichlet | pinned), 1, 0)
-    values = factors.solve(source - (mismatches / volumes)[component_of], data * ~pinned)
-    return values - (integrals(values) / volumes)[component_of]
+def _totals(labels: Array, terms: Array, count: int) -> Array:
+    sums = np.bincount(labels, terms.real, count)
+    return sums + 1j * np.bincount(labels, terms.imag, count) if np.iscomplexobj(terms) else sums
 
 
 def _check_compatible(mismatch: complex, size: float, grid_error: float, rule: str) -> None:
