@@ -51,42 +51,73 @@ def correct(
     It fails as soon as more than `patience` steps have not contracted, so that what it returns
     is the nearby solution and no other.
     """
-    grid, f = nls.grid, nls.nonlinearity
-    state = np.append(grid.make_consistent(project(guess[:-1])), guess[-1])
-    u, forces = state[:-1], f(state[:-1])
-    residual = grid.laplacian(u) + grid.restrict(state[-1] * u + forces)
+    iterate = _Iterate(nls, guess, project, damping)
     sizes: list[float] = []
     fresh = True
     with np.errstate(all="ignore"):
         for _ in range(max_iterations):
-            if fresh:
-                jacobian, anchor = Jacobian(grid, coefficient(nls, state), damping=damping), u
-                both = np.array([residual, u if sizes else grid.restrict(u)]).T
-                solved, excesses = jacobian.solve_with_excess(-both, interior=not sizes)
-                (step, response), (excess, response_excess) = project(solved).T, excesses.T
-            else:
-                step, excess = jacobian.solve_with_excess(-residual)
-                step = project(step)
-            row, defect = constraint(state)
-            shift = (defect - row[:-1] @ step) / (row[:-1] @ response + row[-1])
-            step = step + shift * response
-            # The linear terms cancel by construction; what is left is free of the rounding
-            # errors of Δ, which a nearly singular L₊ would magnify.
-            residual = (state[-1] - jacobian.b) * step + shift * (u + step - anchor) - forces
-            state = np.append(u + step, state[-1] + shift)
-            u, forces = state[:-1], f(state[:-1])
-            residual += forces + excess + shift * response_excess
-            peak, reach = np.abs(u).max(), np.abs(jacobian.b).max() + abs(state[-1])
-            sizes.append(float(np.abs(step).max() / peak + abs(shift) / (reach or 1)))
-            left = np.abs(residual).max() / (peak * (reach or 1))
-            if not np.isfinite(sizes[-1] + left):
+            size, left = iterate.advance(constraint, fresh)
+            rate = size / sizes[-1] if sizes else 1.0
+            sizes.append(size)
+            if not np.isfinite(size + left):
                 break
-            rate = sizes[-1] / sizes[-2] if len(sizes) > 1 else 1.0
-            if left < 8 * EPSILON or (sizes[-1] * min(rate, 1) < _TOLERANCE and left < 1e-8):
-                return Corrected(state, response)
-            if damping and sizes[-1] < 1e-7 and left < 1e-9:
-                return Corrected(state, response)
+            settled = size * min(rate, 1) < _TOLERANCE and left < 1e-9
+            # Damping leaves the force on a sliding mode alone, so the steps need not vanish.
+            resting = damping and left < 1e-7 and iterate.remainder < 1e-10
+            if left < 8 * EPSILON or settled or resting:
+                return Corrected(iterate.state, iterate.response)
             if len(sizes) > 1 and fresh and rate > 0.7 and (patience := patience - 1) < 0:
                 break
-            fresh = (rate if len(sizes) > 1 else sizes[-1]) > _REUSE_BELOW
+            fresh = (rate if len(sizes) > 1 else size) > _REUSE_BELOW
     raise ConvergenceError("Newton's method found no standing wave near the guess.", sizes)
+
+
+class _Iterate:
+    """Δ is never applied, since a nearly singular L₊ would magnify its rounding errors.
+
+    The first solve gives the new wave itself, vertex conditions included. After that the linear
+    terms cancel by construction, and the residual is what remains of the others.
+    """
+
+    def __init__(self, nls: "NLS", guess: Array, project: Projection, damping: float) -> None:
+        self.nls, self.project, self.damping = nls, project, damping
+        self.state = np.append(project(guess[:-1]), guess[-1])
+        self.forces = nls.nonlinearity(self.state[:-1])
+        self.residual: Array | None = None
+
+    def advance(self, constraint: Constraint, refactor: bool) -> tuple[float, float]:
+        """One step; returns its size and that of the residual after it, both relative."""
+        u, frequency = self.state[:-1], self.state[-1]
+        if refactor or self.residual is None:
+            step, excess = self._factor_and_solve()
+        else:
+            step, excess = self.jacobian.solve_with_excess(-self.residual)
+            step = self.project(step)
+        row, defect = constraint(self.state)
+        shift = (defect - row[:-1] @ step) / (row[:-1] @ self.response + row[-1])
+        step = step + shift * self.response
+        self.state = np.append(u + step, frequency + shift)
+        u, before = self.state[:-1], self.forces
+        self.forces = self.nls.nonlinearity(u)
+        self.residual = (frequency - self.jacobian.b) * step + shift * (u - self.anchor)
+        self.residual += self.forces - before
+        peak = np.abs(u).max()
+        if self.damping:
+            self.remainder = np.abs(self.residual).max() / (peak * self.reach)
+            self.residual += excess + shift * self.response_excess
+        size = np.abs(step).max() / peak + abs(shift) / self.reach
+        return float(size), float(np.abs(self.residual).max() / (peak * self.reach))
+
+    def _factor_and_solve(self) -> tuple[Array, Array]:
+        u, frequency = self.state[:-1], self.state[-1]
+        b = coefficient(self.nls, self.state)
+        self.jacobian, self.anchor = Jacobian(self.nls.grid, b, damping=self.damping), u
+        self.reach = np.abs(b).max() + abs(frequency) or 1.0
+        if self.residual is None:
+            rhs, start = (self.jacobian.b - frequency) * u - self.forces, u
+        else:
+            rhs, start = -self.residual, np.zeros_like(u)
+        starts = np.array([start, np.zeros_like(u)]).T if self.damping else 0.0
+        solved, excesses = self.jacobian.solve_with_excess(np.array([rhs, -u]).T, starts)
+        (new, self.response), (excess, self.response_excess) = self.project(solved).T, excesses.T
+        return new - start, excess

@@ -4,18 +4,25 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ..errors import ConvergenceError, warn
 from ..symmetry import SymmetryGroup
 from ..values import Array, freeze
 from .branch import UNFINISHED, Branch, SpecialPoint
 from .continuation.curve import Node
-from .continuation.location import Event
+from .continuation.location import Event, Pinned
 from .continuation.seeds import Seed, linear_limit
 from .continuation.stepper import Stepper
 from .endings import Endings
 from .jacobian import count_above
-from .morse import grid_noise, index_range
+from .morse import are_artefacts, grid_noise, index_range
 from .wave import StandingWave, doubts, state_of
+
+_TROUBLE = {
+    "no convergence": "no step succeeded, however short.",
+    "unresolved": "the grid cannot follow the wave further; use more points.",
+}
 
 
 def grow(
@@ -66,7 +73,9 @@ class _Growth:
             try:
                 reason = self._step()
             except ConvergenceError:
-                reason = "no convergence"
+                reason = "unresolved" if self._is_held_by_grid() else "no convergence"
+            except Pinned:
+                reason = "unresolved"
             self._warn(reason)
             yield self._snapshot(reason or UNFINISHED)
 
@@ -162,6 +171,11 @@ class _Growth:
             if state is not None:
                 self.waves.append(wave_at_node(node, state, self.index))
 
+    def _is_held_by_grid(self) -> bool:
+        node = self.stepper.node
+        nearest = node.modes.chosen(np.arange(1))
+        return bool(node.slides or are_artefacts(self.nls, node.state, node.tangent, nearest)[0])
+
     def _ends_with_special_point(self) -> bool:
         return bool(self.points) and self.points[-1].index == len(self.waves) - 1
 
@@ -171,10 +185,10 @@ class _Growth:
             if kind not in self.warned:
                 self.warned.add(kind)
                 warn(message)
-        if reason == "no convergence":
+        if reason in _TROUBLE:
             warn(
-                f"Branch {self.branch.id} could not be followed past frequency "
-                f"{wave.frequency:.8g}; the points up to there are kept."
+                f"Branch {self.branch.id} stops at frequency {wave.frequency:.8g}: "
+                f"{_TROUBLE[reason]} The points up to there are kept."
             )
 
     def _snapshot(self, reason: str) -> Branch:

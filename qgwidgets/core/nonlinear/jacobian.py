@@ -52,7 +52,12 @@ def _point_data(grid: Discretization) -> tuple[Array, Array]:
         with np.errstate(invalid="ignore"):
             gaps = np.abs(np.diff(grid.x, append=0.0))
         gaps[grid.offsets[1:] - 1] = gaps[grid.offsets[1:] - 2]
-        known = _POINT_DATA[id(grid)] = grid.graph.weights[grid.edge_of], np.nan_to_num(4 / gaps**2)
+        # Condensation keeps a very short edge's large terms from cancelling.
+        lengths = np.where(grid.graph.half_lines, grid.scale, grid.graph.lengths)
+        stiffness = (
+            np.nan_to_num(4 / gaps**2) * np.minimum(lengths / lengths.mean(), 1)[grid.edge_of]
+        )
+        known = _POINT_DATA[id(grid)] = grid.graph.weights[grid.edge_of], stiffness
         weakref.finalize(grid, _POINT_DATA.pop, id(grid), None)
     return known
 
@@ -75,10 +80,15 @@ class Jacobian:
     def solve(self, rhs: Array) -> Array:
         return self._operator.solve(rhs).real
 
-    def solve_with_excess(self, rhs: Array, *, interior: bool = False) -> tuple[Array, Array]:
-        """The solution y, and L·y − rhs, which only damping makes nonzero."""
-        y = self._operator.solve_interior(rhs) if interior else self._operator.solve(rhs)
-        return (y.real, self.damping * y.imag) if self.damping else (y, np.zeros(y.shape[1:]))
+    def solve_with_excess(self, rhs: Array, start: Array | float = 0.0) -> tuple[Array, Array]:
+        """The solution y, and L·y − rhs, which only damping makes nonzero.
+
+        The modes that damping leaves alone keep their values from `start`.
+        """
+        if not self.damping:
+            return self._operator.solve(rhs), np.zeros(rhs.shape[1:])
+        y = self._operator.solve(rhs + 1j * self.damping * start)
+        return y.real, self.damping * y.imag
 
     def count_positive(self) -> int:
         return int(self._operator.count_positive())

@@ -18,7 +18,9 @@ from .modes import Modes, improve, modes_within
 if TYPE_CHECKING:
     from .nls import NLS
 
-_SLUGGISH = 0.05
+NOT_DECAYED = 1e-2  # of the peak, far along a half-line
+_SLUGGISH = 0.05  # of the fastest that an eigenvalue could move
+_SHRINKS = 0.45  # Refining shrinks an error to a quarter or less.
 
 
 def index_range(nls: "NLS", state: Array, tangent: Array | None = None) -> tuple[int, int]:
@@ -46,42 +48,61 @@ def grid_noise(nls: "NLS", state: Array, scales: Scales) -> float:
 
 
 def are_artefacts(nls: "NLS", state: Array, tangent: Array, modes: Modes) -> Array:
-    """Which eigenvalues owe their size, and their motion along the branch, to the grid alone.
+    """Which eigenvalues owe their size to the grid: they hardly move, and shrink on refining."""
+    rates, distance, sluggish = _motion(nls, state, tangent, modes)
+    if not sluggish.any() or (fine := _on_finer_grid(nls, state, tangent, modes)) is None:
+        return np.zeros_like(sluggish)
+    coarse = np.abs(modes.values) + distance * np.abs(rates)
+    return sluggish & (np.abs(fine[0]) + distance * np.abs(fine[1]) < _SHRINKS * coarse)
 
-    Such an eigenvalue barely moves as the wave changes, and shrinks when the grid is refined.
+
+def truly_cross(nls: "NLS", state: Array, tangent: Array, modes: Modes) -> Array:
+    """Which eigenvalues, about to pass through 0, would do so nearby on a finer grid too.
+
+    `tangent` has natural length 1.
     """
+    rates, distance, suspects = _motion(nls, state, tangent, modes)
+    suspects |= nls.grid.far_fraction(state[:-1]) > NOT_DECAYED
+    if not suspects.any():
+        return ~suspects
+    if (fine := _on_finer_grid(nls, state, tangent, modes)) is None:
+        return ~suspects | nls.graph.is_compact
+    values, ratios = fine[0], fine[1] / np.where(rates == 0, np.inf, rates)
+    alike = (ratios > _SHRINKS) & (ratios < 1 / _SHRINKS)
+    if not nls.graph.is_compact:  # Far out on a half-line the grid's own forces can hold a pulse.
+        distance = np.minimum(distance, max(0.02, 10 * nls.grid.relative_error(state[:-1])))
+    return ~suspects | (alike & (np.abs(values - modes.values) < distance * np.abs(rates)))
+
+
+def _motion(nls: "NLS", state: Array, tangent: Array, modes: Modes) -> tuple[Array, Array, Array]:
+    """The eigenvalues' rates, a fair distance along the tangent, and which rates are tiny."""
     b_rate = coefficient_rate(nls, state, tangent)
     rates, fastest = modes.rates(nls.grid, b_rate), modes.rates(nls.grid, np.abs(b_rate))
-    suspects = np.abs(rates) < _SLUGGISH * fastest
-    if not suspects.any():
-        return suspects
-    scales = scales_of(nls, state[:-1], state[-1])
-    try:
-        fine_values, fine_rates = _on_finer_grid(nls, state, tangent, modes, scales)
-    except (ConvergenceError, LimitError):
-        return np.zeros_like(suspects)
-    distance = 0.3 * scales.strength / np.maximum(fastest, 1e-300)
-    coarse = np.abs(modes.values) + distance * np.abs(rates)
-    return suspects & (np.abs(fine_values) + distance * np.abs(fine_rates) < 0.45 * coarse)
+    strength = scales_of(nls, state[:-1], state[-1]).strength
+    return rates, 0.3 * strength / np.maximum(fastest, 1e-300), np.abs(rates) < _SLUGGISH * fastest
 
 
 def _on_finer_grid(
-    nls: "NLS", state: Array, tangent: Array, modes: Modes, scales: Scales
-) -> tuple[Array, Array]:
-    """The same modes' eigenvalues and rates, at twice the resolution."""
-    fine = type(nls)(nls.grid.refined(), nls.nonlinearity)
-    grid = fine.grid
+    nls: "NLS", state: Array, tangent: Array, modes: Modes
+) -> tuple[Array, Array] | None:
+    """The same modes' eigenvalues and rates at higher resolution, if the wave is found there."""
+    scales = scales_of(nls, state[:-1], state[-1])
+    damping = 1e3 * scales.rounding
 
     def lifted(values: Array) -> Array:
         return GraphFunction(nls.grid, values).on(grid).values
 
-    guess = np.append(lifted(state[:-1]), state[-1])
-    direction = np.append(lifted(tangent[:-1]), tangent[-1])
-    row = direction * np.append(grid.quadrature / scales.mass, scales.frequency**-2)
-    damping = 1e3 * scales.rounding
-    solution = correct(fine, guess, on_plane(row, guess), damping=damping, patience=3).state
+    try:
+        grid = nls.grid.refined()
+        fine = type(nls)(grid, nls.nonlinearity)
+        guess = np.append(lifted(state[:-1]), state[-1])
+        direction = np.append(lifted(tangent[:-1]), tangent[-1])
+        row = direction * np.append(grid.quadrature / scales.mass, scales.frequency**-2)
+        solution = correct(fine, guess, on_plane(row, guess), damping=damping, patience=3).state
+    except (ConvergenceError, LimitError):
+        return None
     b = coefficient(fine, solution)
-    fine_tangent = np.append(Jacobian(grid, b, damping=damping).solve(-solution[:-1]), 1)
+    fine_tangent = np.append(Jacobian(grid, b, damping=scales.rounding).solve(-solution[:-1]), 1)
     fine_tangent *= (row @ direction) / (row @ fine_tangent)
     start = np.column_stack([lifted(vector) for vector in modes.vectors.T])
     jacobian = Jacobian(grid, b - scales.rounding)

@@ -69,11 +69,14 @@ class _Search:
         self.grid, self.f, self.nls, self.frequency = nls.grid, nls.nonlinearity, nls, frequency
         self.history: list[float] = []
         self.vanished = False
+        self._left: Array | None = None
+        self._full = guess
         # Every step keeps the vertex conditions, so they need only be imposed on the guess.
         self.u = self.grid.make_consistent(guess)
         self._first_peak = np.abs(self.u).max()
         with np.errstate(all="ignore"):
             self._accept(self.u, *self._evaluate(self.u))
+            self._size = np.sqrt(nls.mass(self._forces))
         if not self._first_peak:
             raise self._at_zero()
 
@@ -83,12 +86,16 @@ class _Search:
                 self._slope = self.f.derivative(self.u)
                 if not np.isfinite(self.history[-1] + self._slope.sum()):
                     raise self.failure("left the range where the nonlinearity is finite")
-                step = self._step(0.0)
+                step, excess = self._step(self._stilling())
                 self._full = self.u + step
                 self._full_forces = self.f(self._full)
-                if self._has_converged(step):
+                # What is left after a full step is f's Taylor remainder.
+                left = self._full_forces - self._forces - self._slope * step
+                is_short = np.abs(step).max() < 0.1 * self._peak
+                if self._has_converged(step, left, excess):
                     return self._full
                 move(self, step)
+                self._left = left + excess if is_short and self.u is self._full else None
         raise self.failure(f"did not converge in {max_iterations} iterations")
 
     def halve(self, step: Array) -> None:
@@ -107,14 +114,17 @@ class _Search:
         scales = scales_of(self.nls, self.u, self.frequency)
         smoother = self.grid.factor(1.0, self.grid.potential - scales.frequency)
         misfit = self.nls.mass(smoother.solve_interior(self._residual)) / scales.mass
-        self.go(self._step(scales.frequency * np.sqrt(misfit)))
+        self.go(self._step(scales.frequency * np.sqrt(misfit))[0])
 
     def shorten(self, step: Array) -> None:
         """A step of bounded length, taken even if the residual grows."""
         self.go(step * min(1, 0.3 * np.abs(self.u).max() / np.abs(step).max()))
 
     def go(self, step: Array) -> None:
-        self._accept(self.u + step, *self._evaluate(self.u + step))
+        # Keeping the very array of a full step lets `run` know that it was taken.
+        u = self.u + step
+        u = self._full if np.array_equal(u, self._full) else u
+        self._accept(u, *self._evaluate(u))
 
     def failure(self, how: str) -> ConvergenceError:
         return ConvergenceError(
@@ -124,20 +134,30 @@ class _Search:
             self.history,
         )
 
-    def _step(self, damping: float) -> Array:
+    def _step(self, damping: float) -> tuple[Array, Array]:
+        """Newton's step, found without Δu, whose rounding errors a sliding mode would magnify."""
         jacobian = Jacobian(self.grid, self.frequency + self._slope, damping=damping)
-        return jacobian.solve_with_excess(-self._residual, interior=True)[0]
+        if self._left is not None:
+            return jacobian.solve_with_excess(-self._left)
+        rhs = (jacobian.b - self.frequency) * self.u - self._forces
+        new, excess = jacobian.solve_with_excess(rhs, self.u)
+        return new - self.u, excess
 
-    def _has_converged(self, step: Array) -> bool:
-        """Whether the residual after the full step, f's Taylor remainder, is negligible."""
+    def _stilling(self) -> float:
+        """Damping for an iterate that is nearly a solution already, and so may be free to slide."""
+        if self._left is not None or self.history[-1] > 1e-5 * self._size:
+            return 0.0
+        return 1e3 * scales_of(self.nls, self.u, self.frequency).rounding
+
+    def _has_converged(self, step: Array, left: Array, excess: Array) -> bool:
         peak = np.abs(self._full).max()
         if peak < 1e-8 * self._first_peak:
             raise self._at_zero()
         if not np.abs(step).max() < 1e-3 * peak:
             return False
-        remainder = np.abs(self._full_forces - self._forces - self._slope * step).max()
         linear = self.f.linear_part
         nonlinear = np.abs(self._full_forces - linear * self._full).max()
+        remainder = max(np.abs(left).max(), np.abs(excess).max() / 100)
         if remainder > _TOLERANCE * nonlinear + 8 * EPSILON * abs(linear) * peak:
             return False
         scales = scales_of(self.nls, self._full, self.frequency)
@@ -160,4 +180,5 @@ class _Search:
 
     def _accept(self, u: Array, forces: Array, residual: Array, norm: float) -> None:
         self.u, self._forces, self._residual = u, forces, residual
+        self._peak = np.abs(u).max()
         self.history.append(norm)

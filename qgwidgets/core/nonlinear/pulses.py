@@ -54,11 +54,12 @@ def _beside(grid: Discretization, vertex: int) -> tuple[int, float | None]:
 def _pulse(nls: "NLS", frequency: float, edge: int, x: float | None) -> Array:
     grid = nls.grid
     length, here = float(grid.graph.lengths[edge]), grid.edge_slice(edge)
-    nearest = np.abs(grid.x[here] - (x if x is not None else length / 2 * np.isfinite(length)))
+    middle = length / 2 if np.isfinite(length) else grid.scale
+    nearest = np.abs(grid.x[here] - (middle if x is None else x))
     level = frequency - grid.potential[here][np.argsort(nearest)[:2]].mean()
-    height, decay, sigma = _soliton(nls.nonlinearity, level, 2 / min(length, 1e3))
+    height, decay, sigma = _soliton(nls.nonlinearity, level, 1 / middle)
     if x is None:
-        x = length / 2 if np.isfinite(length) else 3 / decay
+        x = middle if np.isfinite(length) else 3 / decay
     fall = np.exp(-sigma * decay * _distances(grid, edge, x))
     return height * (2 * fall / (1 + fall * fall)) ** (1 / sigma)
 

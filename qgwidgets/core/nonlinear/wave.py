@@ -13,13 +13,11 @@ from ..plottable import Plottable
 from ..values import Array, Immutable, frozen
 from .jacobian import Jacobian, coefficient, scales_of
 from .linearization import Linearization, linearize
-from .morse import index_range
+from .morse import NOT_DECAYED, index_range
 from .stability import Stability, judge
 
 if TYPE_CHECKING:
     from .nls import NLS
-
-_NOT_DECAYED = 1e-2
 
 
 class StandingWave(Immutable, Plottable):
@@ -114,7 +112,7 @@ def doubts(wave: StandingWave) -> dict[str, str]:
     """What the grid cannot represent of this wave, by kind."""
     found = {}
     where = f"The wave at frequency {wave.frequency:.6g}"
-    if wave.grid.far_fraction(wave.values) > _NOT_DECAYED:
+    if wave.grid.far_fraction(wave.values) > NOT_DECAYED:
         found["decay"] = (
             f"{where} has not decayed along the half-lines; raise half_line_scale or n."
         )

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..nls import NLS
 
 _WATCHED_MODES = 4
-_SLIDING = 100  # in rounding levels; also the damping that stills a sliding mode
+_SLIDING, _DAMPING = 100, 1000  # in rounding levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Curve:
     def node(self, guess: Array, direction: Array, near: Node, *, sweeps: int = 1) -> Node:
         """The point reached from `guess` at right angles to `direction`, a step from `near`."""
         row = near.metric.weights * direction
-        damping = _SLIDING * near.scales.rounding if near.slides else 0.0
+        damping = _DAMPING * near.scales.rounding if near.slides else 0.0
         found = self._correct(guess, row, damping, patience=1)
         return self._examine(found, row, self._stirred(near), sweeps, damping)
 
@@ -73,7 +73,7 @@ class Curve:
                 return node
         except ConvergenceError:
             pass
-        damping = _SLIDING * scales_of(self.nls, guess[:-1], guess[-1]).rounding
+        damping = _DAMPING * scales_of(self.nls, guess[:-1], guess[-1]).rounding
         found = self._correct(guess, row, damping, patience=3)
         return self._examine(found, row, vectors, 5, damping)
 
@@ -101,7 +101,7 @@ class Curve:
         try:
             return self._correct(guess, row, 0.0, patience=2).state
         except ConvergenceError:
-            damping = _SLIDING * scales_of(self.nls, guess[:-1], guess[-1]).rounding
+            damping = _DAMPING * scales_of(self.nls, guess[:-1], guess[-1]).rounding
             return self._correct(guess, row, damping, patience=3).state
 
     def _correct(self, guess: Array, row: Array, damping: float, patience: int) -> Corrected:

@@ -12,7 +12,7 @@ import numpy as np
 from ...values import Array
 from ..jacobian import coefficient
 from ..modes import Modes, modes_within, orthonormal
-from ..morse import are_artefacts
+from ..morse import grid_noise, truly_cross
 from .curve import Node
 from .geometry import hermite
 from .singular import SingularPoint
@@ -23,6 +23,10 @@ _SMOOTH = 1e-9
 
 class NotSmooth(Exception):
     """The cubic between the bracket's ends does not describe the branch."""
+
+
+class Pinned(Exception):
+    """The branch folds on this grid alone, so what lies beyond is no wave of the graph."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,8 @@ def locate(a: Node, b: Node, jump: int) -> Iterator[Event]:
     bracket = _Bracket(a, b)
     places = bracket.crossings(jump)
     turn = bracket.arc.turning_place() if turns_back(a, b) else None
+    if turn is not None and bracket.all_are_artefacts:
+        raise Pinned
     if turn is not None and not any(abs(s - turn) < 0.02 for s in places):
         places.append(turn)
     for s in sorted(places):
@@ -72,18 +78,20 @@ class _Bracket:
             & (np.abs(self.first.values) <= self.window)
             & (shares.sum(axis=1) > 0.5)
         )
+        self.all_are_artefacts = False
         self._modes: dict[float, Modes] = {}
 
     def crossings(self, jump: int) -> list[float]:
         """The distinct places at which eigenvalues change sign."""
-        doubtful = (np.abs(self.first.values) <= 3 * self.level).sum()
-        doubtful += (np.abs(self.last_values) <= 3 * self.level).sum()
+        a, noise = self.a, grid_noise(self.nls, self.a.state, self.a.scales) + 2 * self.level
+        doubtful = (np.minimum(np.abs(self.first.values), np.abs(self.last_values)) <= noise).sum()
         if abs(np.sign(self.last_values[self.crosses]).sum() - jump) > doubtful:
             raise NotSmooth
         waiting = self.crosses.copy()
         if waiting.any():
-            a, crossing = self.a, self.first.chosen(self.crosses)
-            waiting[self.crosses] = ~are_artefacts(self.nls, a.state, a.tangent, crossing)
+            crossing = self.first.chosen(self.crosses)
+            waiting[self.crosses] = truly_cross(self.nls, a.state, a.tangent, crossing)
+        self.all_are_artefacts = bool(self.crosses.any() and not waiting.any())
         places = []
         while waiting.any():
             mode = int(waiting.argmax())

@@ -129,6 +129,9 @@ def from_state(nls: "NLS", group: SymmetryGroup, state: Array) -> Seed:
     row = np.zeros_like(state)
     row[-1] = 1
     node = curve.first_node(state, row)
+    if node.slides:  # Rounding may have moved the wave a little from a symmetric place.
+        curve = Curve(nls, group.fixing(state[:-1], tolerance=1e-3))
+        node = curve.first_node(state, row)
     if is_nearly_singular(node, 1e-3):
         aside = state - FIRST_STEP * node.tangent
         node = curve.first_node(aside, node.metric.weights * node.tangent)
