@@ -65,6 +65,12 @@ def flow(nls: "NLS", start: np.ndarray, mass: float) -> Iterator[FlowState]:
             damping *= 4
 
 
+def polish(nls: "NLS", state: FlowState, mass: float) -> FlowState:
+    """One more step, almost Newton's, if it lowers the residual."""
+    after = _step(nls, state, 1e-6 * state.rate, mass)
+    return after if after and after.residual < state.residual else state
+
+
 def _step(nls: "NLS", state: FlowState, damping: float, mass: float) -> FlowState | None:
     """Solve (Δ + f′(u) + Λ − 1/τ) v + δ u = (f′(u) − 1/τ) u − f(u), with ⟨v, u⟩ = mass."""
     grid, u = nls.grid, state.values

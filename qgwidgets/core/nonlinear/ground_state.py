@@ -2,18 +2,19 @@
 
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import ConvergenceError, InputError, QGError, collect_warnings, warn
+from ..errors import ConvergenceError, InputError, QGError, warn
 from ..formulas import parse_number
 from ..function import GraphFunction
 from ..linear.eigensolver import eigenpairs
-from .ground_flow import FlowState, flow
+from .ground_flow import FlowState, flow, polish
 from .ground_limits import collapses, escape_energy
 from .ground_starts import has_flat_potential, starts
-from .wave import StandingWave
+from .wave import StandingWave, doubts
 
 if TYPE_CHECKING:
     from .nls import NLS
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 _SAME_ENERGY = 1e-12
 _NOT_DECAYED = 0.2
 _MAX_KICKS = 4
+_POLISHING_STEPS = 15
+_LARGEST_REFINED = 200_000
 
 
 class NoGroundStateError(QGError):
@@ -124,12 +127,29 @@ def _conclude(
             "The grid may be too coarse for the wave.",
             [end.residual for end in ends],
         )
-    if nls.graph.is_compact and min(end.energy for end in ends) < best.energy - 1e-6 * abs(
-        best.energy
-    ):
+    lower = min(end.energy for end in ends) < best.energy - 1e-6 * abs(best.energy)
+    if lower and nls.graph.is_compact:
         warn("A flow that did not come to rest reached a lower energy than this ground state.")
-    values = best.values if nls.grid.quadrature @ best.values > 0 else -best.values
-    return nls.wave_with_mass(GraphFunction(nls.grid, values), mass, frequency=best.frequency)
+    wave = _finished(nls, best, mass)
+    # A minimizer seeks out the places where the grid is coarse, so it gets a check of its own.
+    if not doubts(wave) and nls.grid.size <= _LARGEST_REFINED:
+        change = abs(_refined(nls, best, mass).frequency - wave.frequency) / best.rate
+        if change > nls.grid.UNRESOLVED:
+            warn(
+                f"The ground state is too narrow for the grid: a finer one moves its frequency "
+                f"by {change:.0%}. Use more points."
+            )
+    return wave
+
+
+def _finished(nls: "NLS", state: FlowState, mass: float) -> StandingWave:
+    """The positive wave that Newton's method makes of a state."""
+    state = polish(nls, state, mass)
+    values = state.values if nls.grid.quadrature @ state.values > 0 else -state.values
+    wave = nls.wave_with_mass(GraphFunction(nls.grid, values), mass, frequency=state.frequency)
+    # Where a wave can slide, as on a line, undamped steps shift it by rounding alone.
+    has_slid = state.at_rest and np.abs(wave.values - values).max() > 1e-5 * values.max()
+    return StandingWave(nls, values, state.frequency) if has_slid else wave
 
 
 def _refuse_escape(nls: "NLS", best: FlowState | None, mass: float) -> None:
@@ -155,11 +175,15 @@ def _refuse_escape(nls: "NLS", best: FlowState | None, mass: float) -> None:
 
 def _stays_above(nls: "NLS", state: FlowState, mass: float, limit: float) -> bool:
     """Whether the energy exceeds `limit` by more than the grid's error; on a line the two tie."""
-    finer = type(nls)(nls.grid.refined(), nls.nonlinearity.text)
-    with collect_warnings():
-        start = finer.grid.make_consistent(
-            GraphFunction(nls.grid, state.values).on(finer.grid).values
-        )
-        states = (s for s in flow(finer, start, mass) if not _has_left(finer, s.values))
-        energy = next((s for s in states if s.residual < 1e-5), state).energy
+    energy = _refined(nls, state, mass).energy
     return energy - limit > abs(energy - state.energy) + 1e-8 * abs(limit)
+
+
+def _refined(nls: "NLS", state: FlowState, mass: float) -> FlowState:
+    """Where the flow from `state` settles on a finer grid, or has got to in a few steps."""
+    finer = type(nls)(nls.grid.refined(), nls.nonlinearity)
+    start = finer.grid.make_consistent(GraphFunction(nls.grid, state.values).on(finer.grid).values)
+    for settled in islice(flow(finer, start, mass), _POLISHING_STEPS):
+        if settled.residual < 1e-5:
+            break
+    return settled

@@ -5,29 +5,40 @@ found by intersecting the fixed spaces of single elements until one dimension is
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from .representation import CLOSE, Representation
 
 _MAX_SUBSPACES = 80
-_MAX_CANDIDATES = 4_000
+_MAX_WORK = 2e9  # multiplications, roughly
+_MAX_PARTS = 60  # of one subspace; the smallest are kept, since they are nearest to lines
 _MAX_LINES = 24
+_QUANTILES = 200
 
 
 def axial_directions(action: Representation) -> list[np.ndarray]:
     """One unit function per family of such lines."""
     whole = np.eye(action.dimension)
     lines, waiting = ([whole], []) if action.dimension == 1 else ([], [whole])
-    families = _Families(action)
+    families, work = _Families(action), 0
     for _ in range(_MAX_SUBSPACES):
-        if not waiting or len(lines) >= _MAX_LINES or families.examined > _MAX_CANDIDATES:
+        if not waiting or len(lines) >= _MAX_LINES or work > _MAX_WORK:
             break
-        for part in _fixed_parts(action.matrices, waiting.pop(0)):
-            if families.is_new(part):
-                (lines if part.shape[1] == 1 else waiting).append(part)
-        waiting.sort(key=lambda space: space.shape[1])
+        space = waiting.pop(0)
+        parts = sorted(_fixed_parts(action.matrices, space), key=_dimension)
+        for part in islice(filter(families.is_unseen, parts), _MAX_PARTS):
+            work += action.basis.size * _dimension(part)
+            if action.is_whole or families.has_new_shape(part):
+                (lines if _dimension(part) == 1 else waiting).append(part)
+        work += action.matrices.size * _dimension(space)
+        waiting.sort(key=_dimension)
     return [_peak_up(action.basis @ line[:, 0]) for line in lines[:_MAX_LINES]]
+
+
+def _dimension(space: np.ndarray) -> int:
+    return space.shape[1]
 
 
 class _Families:
@@ -35,27 +46,25 @@ class _Families:
 
     def __init__(self, action: Representation) -> None:
         self.action = action
-        self.examined = 0
-        self._probes = action.matrices @ action.probe
+        self._probes = (action.matrices if action.is_whole else action.matrices[:1]) @ action.probe
         self._shadows = np.zeros(0)
-        self._shapes: list[np.ndarray] = []
+        self._shapes = np.zeros((0, _QUANTILES))
 
-    def is_new(self, space: np.ndarray) -> bool:
+    def is_unseen(self, space: np.ndarray) -> bool:
         # The lengths of a generic vector's projections on the space and on its images.
         shadows = np.linalg.norm(self._probes @ space, axis=1)
         if np.abs(self._shadows - shadows[0]).min(initial=1) < 1e-7:
             return False
         self._shadows = np.concatenate([self._shadows, shadows])
-        self.examined += 1
-        return self.action.is_whole or self._has_new_shape(space)
+        return True
 
-    def _has_new_shape(self, space: np.ndarray) -> bool:
+    def has_new_shape(self, space: np.ndarray) -> bool:
         """With only a sample of the group, compare Σφ², sorted, which all images share."""
         shape = np.sort(np.square(self.action.basis @ space).sum(axis=1))
-        shape = shape[np.linspace(0, len(shape) - 1, 200).astype(int)]
-        if any(np.abs(shape - seen).max() < CLOSE * shape[-1] for seen in self._shapes):
+        shape = shape[-np.geomspace(1, len(shape), _QUANTILES).astype(int)]  # dense near the peak
+        if np.abs(self._shapes - shape).max(axis=1).min(initial=np.inf) < CLOSE * shape[0]:
             return False
-        self._shapes.append(shape)
+        self._shapes = np.vstack([self._shapes, shape])
         return True
 
 

@@ -54,8 +54,11 @@ class BifurcationBrowser(Panel):
         self.watch(self._subject.follow_state, "grid", "diagram")
         self.watch(self._stop_if_stale, "grid", always=True)
         self.watch(self._start.follow_selection, "selected_edges", "selected_vertices")
+        self.watch(self._pane.pause, "tab", always=True)
         self.watch(self._take_request, "settings")
         self._start.follow_selection()
+        if self.alone:
+            self.state.settle()  # Voilà loses updates that arrive while its page loads.
 
     @property
     def diagram(self) -> Diagram | None:
@@ -79,9 +82,6 @@ class BifurcationBrowser(Panel):
         for part in (self._problem, self._tools):
             show(part, not stale)
         (self.add_class if stale else self.remove_class)("qg-stale")
-        self._chart.message = (
-            "Draw an edge to begin." if self.state.grid is None and not stale else ""
-        )
         self._draw()
         self._take_request()
 
@@ -128,11 +128,16 @@ class BifurcationBrowser(Panel):
         graph = self.state.graph if can_grow or diagram is None else diagram.nls.graph
         self._pane.show(actions.place, actions.branches, graph, can_grow)
         self._clear.disabled = not actions.branches
-        advice = wording.advice(bool(actions.branches), bool(subject.marked_eigenvalues))
-        text = (actions.remark or advice) if can_grow and diagram else ""
-        self._guide.say(text, undo=actions.can_undo and can_grow)
+        self._chart.message = "" if actions.branches or actions.place else self._invitation()
+        advice = wording.GO_ON if actions.branches else wording.EQUATION
+        self._guide.say((actions.remark or advice) * can_grow, undo=actions.can_undo and can_grow)
         if self._guide.log_button.value:
             self._log.show(diagram)
+
+    def _invitation(self) -> str:
+        if self._subject.diagram is None:
+            return "Draw an edge to begin." if self.state.grid is None else ""
+        return wording.START if self._chart.targets else wording.START_ELSEWHERE
 
     def _show_busy(self, busy: bool) -> None:
         self._stop.disabled = not busy

@@ -36,7 +36,14 @@ class DiagramChart(Chart):
     def __init__(
         self, state: State, on_pick: Callable[[list[Target]], object], on_axes: Callable[[], object]
     ) -> None:
-        super().__init__(height=None, pan_zoom=True, name="diagram", state=state)
+        super().__init__(
+            _LABELS["frequency"],
+            _LABELS["mass"],
+            height=None,
+            pan_zoom=True,
+            name="diagram",
+            state=state,
+        )
         self.axes: Axes = ("frequency", "mass")
         self.can_grow = True
         self.branches: Sequence[Branch] = ()
@@ -93,7 +100,7 @@ class DiagramChart(Chart):
         self._ring = self._scatter(fill=False, default_size=300, stroke_width=2.2)
         self._hover_ring = self._scatter(colors=[ACCENT], opacities=[0.25], default_size=420)
         self._numbers = bqplot.Label(
-            scales=self.scales, default_size=11, align="middle", y_offset=-9, apply_clip=True
+            scales=self.scales, default_size=11, align="middle", y_offset=-16, apply_clip=True
         )
         self.marks = [
             *(self._halo, self.dashed, self.solid, self._numbers, self._hover_ring),
@@ -138,7 +145,11 @@ class DiagramChart(Chart):
         for kind, mark in self.symbols.items():
             _move(mark, places[[other == kind for other in kinds]])
         lines = [("stable", INK, "line"), ("unstable", INK, "dashed")] * bool(self.branches)
-        self.legend = lines + [(k, _MARKS[k][2], _MARKS[k][1]) for k in _MARKS if k in kinds]
+        self.legend = lines + [
+            (kind.removesuffix(" point"), colour, symbol)
+            for kind, (_, symbol, colour, _) in _MARKS.items()
+            if kind in kinds
+        ]
 
     def _draw_choice(self) -> None:
         place = self._chosen

@@ -1,5 +1,6 @@
 """The fields above the diagram: the equation with its limits, and where to start."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -82,7 +83,7 @@ class ProblemForm(widgets.Box):
             state,
             label,
             on_value=lambda value: self._subject.set_limits(**{name: value}),
-            parse=lambda text: parse_number(text, allow_infinite=True),
+            parse=_parse_limit,
             tooltip=f"{tooltip}; inf for no limit",
         )
 
@@ -184,6 +185,12 @@ class StartForm(widgets.Box):
 def _parse_nonlinearity(text: str) -> str:
     power = re.fullmatch(r"\s*(?:sigma|σ)\s*=(.*)", text)
     return (Nonlinearity(sigma=parse_number(power[1])) if power else Nonlinearity(text)).text
+
+
+def _parse_limit(text: str) -> float:
+    if unbounded := re.fullmatch(r"\s*([-−]?)\s*(?:inf|∞)\s*", text):
+        return -math.inf if unbounded[1] else math.inf
+    return parse_number(text)
 
 
 def _parse_mass(text: str) -> float:

@@ -22,7 +22,9 @@ class Guide(widgets.Box):
             description="Log", icon="list", tooltip="Show the diagram's log and your comments"
         )
         on_change(state, self.log_button, on_log)
-        super().__init__([self.line, self.undo, self.log_button], _dom_classes=("qg-row", "qg-guide"))
+        super().__init__(
+            [self.line, self.undo, self.log_button], _dom_classes=("qg-row", "qg-guide")
+        )
         self.say("")
 
     def say(self, text: str, *, undo: bool = False) -> None:

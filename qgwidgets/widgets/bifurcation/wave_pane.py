@@ -24,6 +24,7 @@ class WavePane(widgets.Box):
         self._state, self._actions = state, actions
         self.place: Place | None = None
         self._branches: Sequence[Branch] = ()
+        self._branch_id: int | None = None
         self.plot = FunctionPlot(height=None, name="wave", state=state)
         self.card = styled(widgets.HTML(), "qg-wave-card")
         self.chooser = dropdown(
@@ -62,9 +63,12 @@ class WavePane(widgets.Box):
             self.card.value = ""
             self.plot.show_graph(graph)
         elif before is None or before.wave is not place.wave or self.plot.graph is not graph:
-            self.plot.show(self._function(place), title="Wave ψ")
+            self.plot.show(self._function(place), title=wording.coordinates(place.wave))
         if place is not None:
             self.card.value = wording.card(place)
+
+    def pause(self) -> None:
+        self.play.playing = False
 
     def step(self, along: int, across: int) -> None:
         """Move so many points along the branch, or so many branches down the list."""
@@ -119,12 +123,13 @@ class WavePane(widgets.Box):
 
     def _show_branch(self, branch: Branch | None) -> None:
         options = tuple((wording.branch_name(b), b.id) for b in self._branches)
+        if branch is None or branch.id != self._branch_id:
+            self.pause()
+        self._branch_id = None if branch is None else branch.id
         with quietly(self.chooser):
             if options != self.chooser.options:
                 self.chooser.options = options
-            self.chooser.value = None if branch is None else branch.id
-        if branch is None:
-            self.play.playing = False
+            self.chooser.value = self._branch_id
         for control in (self.slider, self.play):
             with quietly(control), control.hold_sync():
                 control.disabled = branch is None
@@ -139,7 +144,6 @@ class WavePane(widgets.Box):
         for branch in self._branches:
             if branch.id == branch_id:
                 self._actions.select(Place.on(branch, -1))
-                self._steady_axes()
 
     def _steady_axes(self) -> None:
         """While playing, one scale for the whole branch lets the wave be seen to grow."""

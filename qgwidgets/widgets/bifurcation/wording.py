@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from ...core.nonlinear import Branch, SpecialPoint
+from ...core.nonlinear import Branch, SpecialPoint, StandingWave
 from ...drawing.values import number_text
 from ..controls import escape
 from .targets import Eigenvalue, Place, Target
 
-START = "Click a circle on the axis: a branch of standing waves grows from that eigenvalue."
-START_ELSEWHERE = "No eigenvalue is marked here. Start from pulses or from a ground state."
+EQUATION = "A standing wave of frequency Λ solves Λψ + Δψ + f(ψ) = 0. Its mass is N = ∫ψ²."
+START = "Click an eigenvalue ● below, and its branch of standing waves grows."
+START_ELSEWHERE = "No eigenvalue is in view. Choose pulses or a ground state under “Start from”."
 GO_ON = (
     "Click a curve to see its wave, or a square or diamond to grow the branches that meet there."
 )
@@ -19,10 +20,6 @@ GROUND_STATE = "The cross marks the ground state. Click it to grow its branch."
 PUT_ASIDE = "The earlier diagram has been put aside."
 
 _TIMES = {2: "double", 3: "triple"}
-
-
-def advice(has_branches: bool, has_eigenvalues: bool) -> str:
-    return GO_ON if has_branches else START if has_eigenvalues else START_ELSEWHERE
 
 
 def outcome(reason: str, grown: Sequence[Branch], log: Sequence[str], multiple: bool) -> str:
@@ -47,6 +44,10 @@ def point_name(point: SpecialPoint) -> str:
     return f"{point.bifurcation.capitalize()} branch point"
 
 
+def coordinates(wave: StandingWave) -> str:
+    return f"Λ = {number_text(wave.frequency)}, N = {number_text(wave.mass)}"
+
+
 def heading(place: Place) -> str:
     if place.branch is None:
         return "Ground state"
@@ -66,36 +67,40 @@ def readout(target: Target, overlapping: int, can_grow: bool) -> str:
         parts = [
             name.capitalize(),
             f"Λ = {number_text(target.frequency)}",
-            "click to grow" * can_grow,
+            "Click to grow" * can_grow,
         ]
     else:
         wave, branch = target.wave, target.branch
         grows = can_grow and (branch is None or target.can_switch)
         parts = [
             heading(target) if branch is None or target.point else f"Branch {branch.id}",
-            f"Λ = {number_text(wave.frequency)}, N = {number_text(wave.mass)}",
-            "click to grow" * grows
+            coordinates(wave),
+            "Click to grow" * grows
             or f"{overlapping} here: click again for the next" * (overlapping > 1),
         ]
-    return " · ".join(filter(None, parts))
+    return "\n".join(filter(None, parts))
 
 
 def card(place: Place) -> str:
     """The numbers and the stability of a wave, as HTML."""
     wave = place.wave
     verdict = "stable" if wave.stable else "unstable"
-    numbers = {
-        "Frequency Λ": number_text(wave.frequency, 8),
-        "Mass N": number_text(wave.mass, 8),
-        "Energy E": number_text(wave.energy, 8),
-        "Morse index": str(wave.morse_index),
-    }
-    cells = "".join(f"<div><dt>{name}</dt><dd>{text}</dd></div>" for name, text in numbers.items())
+    numbers = [
+        ("Λ", "Frequency", number_text(wave.frequency, 8)),
+        ("N", "Mass", number_text(wave.mass, 8)),
+        ("E", "Energy", number_text(wave.energy, 8)),
+        ("Morse index", "Positive eigenvalues of L₊", wave.morse_index),
+    ]
+    cells = "".join(
+        f'<div title="{meaning}"><span>{symbol}</span> <span>{text}</span></div>'
+        for symbol, meaning, text in numbers
+    )
     reason = escape(wave.stability.reason)
     return (
         f'<div class="qg-wave-heading"><b>{escape(heading(place))}</b>'
         f'<span class="qg-verdict qg-{verdict}">{verdict}</span></div>'
-        f'<dl>{cells}</dl><div class="qg-wave-reason">{reason}</div>'
+        f'<div class="qg-wave-numbers">{cells}</div>'
+        f'<div class="qg-wave-reason">{reason}</div>'
     )
 
 

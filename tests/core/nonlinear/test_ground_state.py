@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qgwidgets import templates
-from qgwidgets.core.errors import InputError
+from qgwidgets.core.errors import AccuracyWarning, InputError
 from qgwidgets.core.graph import QuantumGraph
 from qgwidgets.core.nonlinear import NLS
 from qgwidgets.core.nonlinear.ground_flow import flow
@@ -123,6 +123,11 @@ def test_no_flow_from_a_random_start_ends_lower(lengths, alpha, mass):
     states = list(flow(nls, nls.grid.factor(-1, 9.0).solve(noise), mass))
     assert np.diff([state.energy for state in states]).max() < 1e-6
     assert nls.ground_state(mass=mass).energy <= states[-1].energy + 1e-9
+
+
+def test_a_state_that_exploits_a_coarse_grid_comes_with_a_warning():
+    with pytest.warns(AccuracyWarning, match="too narrow"):
+        NLS(templates.tadpole().discretize("chebyshev", 40)).ground_state(mass=8)
 
 
 def test_bad_masses_and_guesses_are_refused():

@@ -73,6 +73,15 @@ def test_the_necklace_branches_about_a_string_and_about_a_pearl(method):
         assert group.mirror_images(v, -v)
 
 
+def test_a_huge_kernel_gives_some_true_directions(method):
+    grid = templates.clover(30).discretize(method, 6)
+    kernel = columns(eigs(grid, 30), range(1, 30))
+    group = symmetries(grid)
+    directions = group.axial_directions(kernel)
+    assert directions
+    assert all(group.fixing(v).fixed_part(kernel).shape[1] == 1 for v in directions)
+
+
 def test_the_dumbbells_double_point_has_one_loop_or_both(method):
     grid = templates.dumbbell().discretize(method, 20)
     directions = symmetries(grid).axial_directions(columns(eigs(grid, 6), [4, 5]))
