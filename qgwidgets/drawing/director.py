@@ -18,7 +18,8 @@ class Director:
     """Keeps the sample points, their sampling matrix and the scene from frame to frame."""
 
     def __init__(self) -> None:
-        self._drawn: tuple[object, ...] = (None, None, None)
+        self.graph: QuantumGraph | None = None
+        self._kind: type[Scene] | None = None
         self._counts = np.zeros(0, dtype=np.intp)
         self._curves: Curves | None = None
         self.scene: Scene | None = None
@@ -49,18 +50,17 @@ class Director:
         return self.scene.backdrop | ({} if self.values is None else self.scene.draw(self.values))
 
     def _curves_for(self, graph: QuantumGraph, function: Any, kind: type[Scene]) -> Curves:
-        drawn = (graph, kind, None if function is None else function.grid)
-        if any(new is not old for new, old in zip(drawn, self._drawn, strict=True)):
-            self._drawn, self._curves = drawn, None
-            shares = kind.shares(graph)
+        if kind is not self._kind or self.graph is None or not kind.looks_alike(graph, self.graph):
+            self._curves, shares = None, kind.shares(graph)
             self._counts = point_counts(graph, shares, across=_POINTS_ACROSS, budget=_BUDGET)
             if graph.num_edges > MOST_LIVE_EDGES:
                 self._counts = thinned(self._counts)
+        self.graph, self._kind = graph, kind
         counts = self._counts
         if function is not None and graph.num_edges <= DETAILED_EDGES:
             counts = following(counts, function, budget=_BUDGET)
         if self._curves is None or (counts > self._curves.counts).any():
-            # Within a run the points only grow finer, or frames would flicker between two sets.
+            # On one picture the points only grow finer, or frames would flicker between two sets.
             finest = counts if self._curves is None else np.maximum(counts, self._curves.counts)
             self._curves = Curves(graph, finest)
         return self._curves

@@ -60,6 +60,16 @@ def test_a_frame_with_steady_axes_changes_one_mark(grid):
     assert changed == {plot.canvas.strokes["data"]}
 
 
+def test_a_new_length_keeps_the_backdrop_but_not_the_old_x(grid):
+    plot, clicks = FunctionPlot(grid.function([0, "x/4", 0])), []
+    skeleton = plot.canvas.strokes["skeleton"].x
+    plot.on_click(lambda edge, x: clicks.append((edge, x)))
+    plot.show(grid.graph.with_edge(1, length=8).discretize().function([0, "x/8", 0]))
+    at_pixel(plot, "click", curve(plot)[np.nanargmax(curve(plot)[:, 1])])
+    assert plot.canvas.strokes["skeleton"].x is skeleton
+    assert clicks == [(1, pytest.approx(8, abs=1e-3))]
+
+
 @pytest.mark.parametrize("view", ["height", "edges"])
 def test_a_click_on_the_curve_gives_edge_and_x(grid, view):
     plot, clicks = FunctionPlot(grid.function([0, "sech(4*(x-3))", 0]), view=view), []

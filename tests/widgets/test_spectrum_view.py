@@ -88,6 +88,15 @@ def test_no_eigenfunction_flips_while_a_length_is_dragged(view, method, edge, le
     assert gram == pytest.approx(np.eye(8), abs=1e-3)
 
 
+def test_a_repeated_eigenvalue_keeps_its_parity_under_the_slider(view):
+    view.index = 5
+    for length in np.linspace(4, 4.5, 4):
+        before = shape(view.eigenfunction)
+        view.state.edit(view.state.graph.with_edge(1, length=length))
+        assert view.plot.title.endswith("odd") and view.plot.function is view.eigenfunction
+        assert shape(view.eigenfunction) @ before == pytest.approx(1)
+
+
 def test_moving_a_vertex_redraws_without_solving(view, monkeypatch):
     monkeypatch.setattr(module, "find_levels", None)
     values = view.eigenfunction.values

@@ -45,6 +45,10 @@ class EdgeScene(Scene):
     def shares(graph: QuantumGraph) -> Floats:
         return 2 * np.diff(Unrolled(graph).bounds)
 
+    @staticmethod
+    def looks_alike(graph: QuantumGraph, other: QuantumGraph) -> bool:
+        return graph is other
+
     def draw(self, values: Floats) -> Picture:
         heights = np.clip(values * self._rise, -1e5, 1e5)
         return {"data": self._curtains(heights, self._joined(values))}

@@ -79,6 +79,15 @@ class Scene:
         """The part of the picture's width that each edge is drawn with."""
         return drawn_lengths(graph)
 
+    @staticmethod
+    def looks_alike(graph: QuantumGraph, other: QuantumGraph) -> bool:
+        """Whether one scene serves both graphs, as it does while a length is being dragged."""
+        seen = ("sources", "targets", "dirichlet", "half_lines")
+        return graph is other or (
+            all(np.array_equal(getattr(graph, name), getattr(other, name)) for name in seen)
+            and graph.shapes == other.shapes
+        )
+
     @property
     def turns(self) -> bool:
         """Whether a drag rotates the picture; otherwise it pans."""

@@ -136,9 +136,12 @@ class FunctionPlot(Frame):
         self.pointer.paced(self._draw)
 
     def _draw(self) -> None:
-        graph, function, size = self.graph, self.function, self.pointer.size
+        self._draw_marks()
         if self._next_title is not None:
             self.title, self._next_title = self._next_title, None
+
+    def _draw_marks(self) -> None:
+        graph, function, size = self.graph, self.function, self.pointer.size
         if graph is None or graph.num_vertices == 0:
             self.hint = ""
             self.canvas.show({})
@@ -161,16 +164,16 @@ class FunctionPlot(Frame):
 
     def _place(self, event: PointerEvent) -> tuple[int, float] | None:
         """The edge under the pointer, and x on it."""
-        scene = self._director.scene
-        if scene is None or scene.graph is not self.graph:
+        scene, graph = self._director.scene, self.graph
+        if scene is None or graph is None or graph is not self._director.graph:
             return None
         found = scene.locate(np.array([event.x, event.y]), self._director.values)
         if found is None:
             return None
         edge, fraction = found
-        if not scene.graph.half_lines[edge]:
-            return edge, fraction * float(scene.graph.lengths[edge])
-        grid = scene.graph.discretize() if self.function is None else self.function.grid
+        if not graph.half_lines[edge]:
+            return edge, fraction * float(graph.lengths[edge])
+        grid = graph.discretize() if self.function is None else self.function.grid
         return edge, float(grid.x_at(edge, min(fraction, 0.999)))
 
     def _clicked(self, event: PointerEvent) -> None:

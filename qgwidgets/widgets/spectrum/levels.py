@@ -1,4 +1,7 @@
-"""The Spectrum tab's computations. They run in a worker thread, and touch no widget."""
+"""The Spectrum tab's computations. They run in a worker thread, and touch no widget.
+
+What the first picture does not need is imported on first use.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,6 @@ from ...core.discretization import Discretization
 from ...core.errors import collect_warnings, warn
 from ...core.linear.eigensolver import count_margin, counter
 from ...core.linear.spectrum import Spectrum, eigs
-from ...core.symmetry import symmetric_basis
 from ...drawing.continuity import aligned
 from ...drawing.values import Floats
 
@@ -17,11 +19,21 @@ _ONLY_CONTINUUM = "is not searched."
 
 
 class Levels(NamedTuple):
-    """A spectrum with its groups, which can take a second solve and so are found only once."""
+    """A spectrum with its groups, which can take a second solve and so are found only once.
+
+    `parities` is None until the repeated eigenvalues have been given an even and odd basis.
+    """
 
     spectrum: Spectrum
     groups: tuple[tuple[int, ...], ...]
-    parities: tuple[str | None, ...] = ()
+    parities: tuple[str | None, ...] | None = None
+
+    def needs_basis(self, index: int) -> bool:
+        """The search for symmetries waits until a repeated eigenvalue is looked at."""
+        return self.parities is None and any(index in g and len(g) > 1 for g in self.groups)
+
+    def parity(self, index: int) -> str | None:
+        return self.parities[index] if self.parities else None
 
 
 class Details(NamedTuple):
@@ -32,17 +44,30 @@ class Details(NamedTuple):
     multiplicities: tuple[int, ...]
 
 
-def find_levels(grid: Discretization, count: int, previous: Spectrum | None) -> Levels:
-    """The top of the spectrum, in a symmetric basis whose signs continue those of `previous`."""
+def find_levels(grid: Discretization, count: int, chosen: int, previous: Spectrum | None) -> Levels:
+    """The top of the spectrum, with signs that continue those of `previous`."""
     with collect_warnings() as warnings:
-        found = eigs(grid, min(count, grid.interior_size))
+        spectrum = eigs(grid, min(count, grid.interior_size))
     for warning in warnings:
         if not warning.endswith(_ONLY_CONTINUUM):
             warn(warning)
-    spectrum, parities = symmetric_basis(found)
-    if previous is not None:
-        spectrum = aligned(spectrum, previous, found.groups, parities)
-    return Levels(spectrum, found.groups, parities)
+    levels = Levels(spectrum, spectrum.groups)
+    return with_basis(levels, previous) if levels.needs_basis(chosen) else _after(levels, previous)
+
+
+def with_basis(levels: Levels, previous: Spectrum | None) -> Levels:
+    """`levels`, with even and odd functions for each repeated eigenvalue that has them."""
+    from ...core.symmetry import symmetric_basis
+
+    spectrum, parities = symmetric_basis(levels.spectrum)
+    return _after(Levels(spectrum, levels.groups, parities), previous)
+
+
+def _after(levels: Levels, previous: Spectrum | None) -> Levels:
+    if previous is None:
+        return levels
+    fixed = [levels.parity(index) for index in range(len(levels.spectrum))]
+    return levels._replace(spectrum=aligned(levels.spectrum, previous, levels.groups, fixed))
 
 
 def find_details(spectrum: Spectrum) -> Details:
@@ -53,7 +78,6 @@ def find_details(spectrum: Spectrum) -> Details:
 
 
 def _exact_eigenvalues(spectrum: Spectrum) -> Floats | None:
-    # Imported here, to keep it out of the time to the first picture.
     from ...core.linear.exact import exact_cost_is_small, exact_eigs
 
     grid, values = spectrum.grid, spectrum.eigenvalues

@@ -17,7 +17,7 @@ from ..plots import FunctionPlot
 from ..runner import running_loop
 from ..state import State
 from .ladder import Ladder
-from .levels import Details, Levels, find_details, find_levels
+from .levels import Details, Levels, find_details, find_levels, with_basis
 from .table import EigenvalueTable
 from .wording import title_of, why_none
 
@@ -56,10 +56,11 @@ class SpectrumView(Panel):
         self._opening = self.state.spectrum is None and self.state.eigen_index == 0
         self._timer: asyncio.TimerHandle | None = None
         self._solver = self.job("Computing the spectrum", follow=True)
+        self._splitter = self.job("Finding even and odd eigenfunctions")
         self._checker = self.job("Finding the eigenvalues' errors")
         self._build()
         self.watch(self._update, "grid", "spectrum", "loads", always=True)
-        self.watch(self._draw, "eigen_index")
+        self.watch(self._draw, "eigen_index", always=True)
         self.watch(self._tab_changed, "tab", always=True)
         self._update()
         # Voilà loses an update that is sent while its page is loading, as the errors may be.
@@ -178,7 +179,7 @@ class SpectrumView(Panel):
         if self._is_foreign(state.spectrum):
             self._solver.cancel()
             self._asked = (grid, count)
-            self._accept(Levels(state.spectrum, state.spectrum.groups))
+            self._accept(Levels(state.spectrum, state.spectrum.groups, ()))
         elif grid is None:
             self._solver.cancel()
             self._asked = (None, 0)
@@ -193,7 +194,7 @@ class SpectrumView(Panel):
                 self._show_nothing("Computing the spectrum…", skeleton=False)
             self._solver.submit(
                 # The previous spectrum is read when the work starts, so it is the one on screen.
-                lambda: find_levels(grid, count, state.spectrum),
+                lambda: find_levels(grid, count, state.eigen_index, state.spectrum),
                 self._accept,
                 lambda _: self._show_nothing("No spectrum: the status line says why."),
             )
@@ -209,8 +210,9 @@ class SpectrumView(Panel):
         self._opening = False
         if index == state.eigen_index:
             self._draw()
+        # Drawing may have delivered newer levels, when there is no event loop to wait for.
         with state.hold_trait_notifications():
-            state.spectrum, state.eigen_index = levels.spectrum, index
+            state.spectrum, state.eigen_index = self._levels.spectrum, index
 
     def _show_nothing(self, reason: str, *, skeleton: bool = True) -> None:
         self._levels = self._details = None
@@ -225,18 +227,33 @@ class SpectrumView(Panel):
         self.state.spectrum = None
 
     def _draw(self) -> None:
-        if self._levels is None or not self.in_view:
+        levels, index = self._levels, self.index
+        if levels is not None and levels.needs_basis(index):
+            self._find_basis(levels)
             return
-        (spectrum, _, parities), index = self._levels, self.index
+        if levels is None or not self.in_view:
+            return
+        spectrum = levels.spectrum
         self.grow.disabled = not 0 <= index < len(spectrum.eigenvalues)
         if self.grow.disabled:
             self.plot.show_graph(spectrum.grid.graph, why_none(spectrum))
         else:
-            parity = parities[index] if parities else None
+            parity = levels.parity(index)
             self.plot.show(spectrum.eigenfunctions[index], title=title_of(spectrum, index, parity))
         self.ladder.pointer.paced(self._draw_levels)
         if self._details is None:
-            self._find_details_at_rest(self._levels)
+            self._find_details_at_rest(levels)
+
+    def _find_basis(self, levels: Levels) -> None:
+        def accept(split: Levels) -> None:
+            if self._levels is levels:
+                self._accept(split, self._details)
+
+        self._splitter.submit(
+            lambda: with_basis(levels, levels.spectrum),
+            accept,
+            lambda _: accept(levels._replace(parities=())),
+        )
 
     def _draw_levels(self) -> None:
         if self._levels is not None:
