@@ -198,8 +198,8 @@ def bubble_tower(
     Edges: the legs 0→1 and 0→2, the two halves of each circle from the bottom up (0→3 twice,
     3→4 twice, …), and the top circle as a loop.
     """
-    circles = list(circumferences) if isinstance(circumferences, tuple) else [circumferences]
-    count = len(circles)
+    count = len(circumferences) if isinstance(circumferences, tuple) else 1
+    circles = spread(circumferences, count, "circumferences")
     limits.check("edges", 2 * count + 1)
     legs = spread(leg, 2, "leg")
     halves = [derived_length(f"({circle})/2") for circle in circles[:-1] for _ in range(2)]
@@ -243,10 +243,10 @@ def regular_tree(
     """
     limits.check("edges", (branching ** (min(depth, 64) + 1) - 1) // (branching - 1))
     by_generation = spread(length, depth, "length")
-    counts = branching ** np.arange(1, depth + 1)
+    counts = [branching**generation for generation in range(1, depth + 1)]
     radii = np.cumsum(drawn_sizes(by_generation))
     rings = [polar(r, turns(n) + np.pi / n - np.pi / 2) for r, n in zip(radii, counts, strict=True)]
-    children = np.arange(1, counts.sum() + 1)
+    children = np.arange(1, sum(counts) + 1)
     lengths = np.repeat(np.array(by_generation, dtype=object), counts).tolist()
     edges = pairs((children - 1) // branching, children)
     return assemble(edges, lengths, np.vstack([ORIGIN, *rings]), robin, weights)

@@ -52,8 +52,8 @@ class FormulaCard(widgets.Box):
         self._accept([], reason)
 
     def _accept(self, pieces: list[str], note: str) -> None:
-        self.math.value = " ".join(rf"<span>\({html.escape(piece)}\)</span>" for piece in pieces)
-        self.source.text, self.note.text = " ".join(pieces).replace("{} ", ""), note
+        self.math.value = "".join(rf"<span>\({html.escape(piece)}\)</span>" for piece in pieces)
+        self.source.text, self.note.text = "".join(pieces).replace("{}", ""), note
         self.remove_class("qg-outdated")
         self._arrange()
 

@@ -7,6 +7,8 @@ from sympy.printing.latex import LatexPrinter
 
 # MathJax takes about a second for this many sines and cosines, and nobody reads more.
 MOST_SYMBOLS = 400
+# A factor with no more characters of LaTeX than this fits a narrow column, and is kept whole.
+_UNBROKEN = 80
 
 
 class _Printer(LatexPrinter):
@@ -32,30 +34,30 @@ def symbol_count(expression: sympy.Expr) -> int:
 
 def latex_pieces(determinant: sympy.Expr) -> list[str]:
     """LaTeX for "Σ(k) = …", cut between factors and terms; each piece stands by itself."""
-    if determinant.is_Add:
-        return [r"\Sigma(k) =", *_terms(determinant)]
-    constant, rest = determinant.as_coeff_Mul()
-    pieces = [rf"\Sigma(k) = {_constant(constant)}"]
+    # sympy multiplies a lone constant into a sum, so it has to be taken out again.
+    constant, rest = determinant.primitive() if determinant.is_Add else determinant.as_coeff_Mul()
+    if rest.is_Add and constant == 1:
+        return [r"\Sigma(k) = {}", *_terms(rest)]
+    pieces = []
     for factor in sorted(sympy.Mul.make_args(rest), key=_simplest_first):
         base, power = factor.as_base_exp()
-        if base.is_Add:
-            terms = _terms(base)
-            terms[0] = rf"\bigl({terms[0]}"
-            terms[-1] += r"\bigr)" + (f"^{{{power}}}" if power != 1 else "")
-            pieces += terms
-        else:
-            pieces.append(_Printer().doprint(factor))
-    return pieces
+        if not base.is_Add:
+            pieces.append(rf"\,{_Printer().doprint(factor)}")
+            continue
+        if base.as_ordered_terms()[0].could_extract_minus_sign():
+            base, constant = -base, constant * (-1) ** power
+        terms = _terms(base)
+        terms[0] = rf"\,\bigl({terms[0]}"
+        terms[-1] += r"\bigr)" + (f"^{{{power}}}" if power != 1 else "")
+        pieces += ["".join(terms)] if sum(map(len, terms)) <= _UNBROKEN else terms
+    return [rf"\Sigma(k) = {_constant(constant)}", *pieces]
 
 
 def _simplest_first(factor: sympy.Expr) -> tuple[Any, ...]:
+    """k, then the sines, then the cosines, then the sums from short to long."""
     base = factor.as_base_exp()[0]
-    return (
-        len(sympy.Add.make_args(base)),
-        not base.is_Symbol,
-        isinstance(base, sympy.cos),
-        str(base),
-    )
+    size = sympy.count_ops(base) if base.is_Add else 0
+    return size, not base.is_Symbol, isinstance(base, sympy.cos), str(base)
 
 
 def _terms(total: sympy.Expr) -> list[str]:

@@ -10,10 +10,10 @@ import traitlets
 from ...core.graph import QuantumGraph
 from ...core.linear.spectrum import Spectrum
 from ...drawing.colours import CATEGORICAL
+from ...drawing.determinant import Curve, sample_curve, wavenumber_range
 from ..panel import Panel
 from ..plots import ACCENT, INK, MUTED, PAPER, Chart, PointerEvent, Strokes
 from ..state import State
-from .exact_curve import Curve, sample_curve, wavenumber_range
 from .exact_formula import FormulaCard
 
 _DOTS = CATEGORICAL[1]
@@ -105,7 +105,7 @@ class DeterminantPanel(Panel):
         self.curve.draw([[(low, 0), (high, 0)], np.column_stack([curve.k, curve.heights])])
         top = 1.08 * np.abs(curve.heights).max()
         chart.set_limits(x=(low - 0.02 * (high - low), high), y=(-top, top))
-        chart.title = "A zero of order m at k > 0 is an eigenvalue −k² of multiplicity m"
+        chart.title = "Its zeros give the eigenvalues λ = −k²"
         chart.y_axis.label = "Σ(k), each arch scaled to height 1" if curve.rescaled else "Σ(k)"
 
     def _mark_chosen(self) -> None:

@@ -49,14 +49,17 @@ class SweepChart(Chart):
         self.set_limits(x=(plan.low, plan.high))
         self.x_axis.label = plan.target.label
         self.y_axis.label = "k = √−λ" if self.as_wavenumbers else "λ"
-        self.title = f"Click or drag to set the {plan.target.label}"
+        self.title = f"Spectrum against {plan.target.symbol}"
+        self.hint = f"Click or drag to set {plan.target.symbol}"
         kind = "eigenvalues on the grid" if plan.on_grid else "exact eigenvalues"
         self.legend = [(kind, ACCENT, "line"), (f"present {plan.target.symbol}", _PRESENT, "line")]
         self.message = "" if np.isfinite(heights).any() else self._why_empty(plan)
         self.cursor.draw(self._upright(self._present))
 
     def clear(self, message: str) -> None:
-        self._plan, self.title, self.legend, self.message = None, "", [], message
+        self._plan, self.message = None, message
+        self.title, self.hint, self.legend = "", "", []
+        self.remove_class("qg-outdated")
         self.curves.draw([])
         self.ghost.draw([])
         self.mark_present(math.nan, np.zeros(0))

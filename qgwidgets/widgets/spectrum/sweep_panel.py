@@ -1,6 +1,7 @@
 """The Sweep page: the spectrum against one edge's length or one vertex's α."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import traitlets
 
 from ...core.errors import InputError
+from ...core.graph import QuantumGraph
 from ...core.values import Array
 from ..controls import (
     Field,
@@ -17,7 +19,6 @@ from ..controls import (
     row,
     segmented,
     set_quietly,
-    styled,
 )
 from ..panel import Panel
 from ..state import State
@@ -72,15 +73,15 @@ class SweepPanel(Panel):
         self.axis = segmented(state, _AXES, self._set_axis)
         self.chart = SweepChart(state, self._set_value)
         controls = (self.kind, self.index, self.low, self.high, self.reset)
-        bar = row(*controls, styled(self.axis, "qg-push"), classes=["qg-sweep-bar"])
-        self.set_content(bar, self.chart)
+        self.chart.add_controls(self.axis)
+        self.set_content(row(*controls, classes=["qg-sweep-bar"]), self.chart)
 
     def _restore_settings(self) -> None:
         """Settings may come from a file, or belong to the graph before, so each is checked."""
         saved, graph = self.state.settings.get("sweep", {}), self.state.graph
         target, limits = Target(saved.get("kind"), saved.get("index")), saved.get("range")
         if not _fits(target, graph):
-            target, limits = _first_target(graph, "edge") or Target("vertex", 0), None
+            target, limits = _any_target(graph) or Target("edge", 0), None
         set_quietly(self.axis, "k" if saved.get("axis") == "k" else "lambda")
         self.chart.as_wavenumbers = self.axis.value == "k"
         self.plan = None
@@ -103,12 +104,17 @@ class SweepPanel(Panel):
         self._update()
 
     def _set_kind(self, kind: str) -> None:
-        self._aim(_first_target(self.state.graph, kind) or Target(kind, 0))
+        self._choose(_first_target(self.state.graph, kind) or Target(kind, 0))
 
     def _set_index(self, index: int) -> None:
         target = Target(self.target.kind, index)
         target.check(self.state.graph)
+        self._choose(target)
+
+    def _choose(self, target: Target) -> None:
+        """The editor then highlights what is swept, and its inspector shows the value."""
         self._aim(target)
+        self.state.select(**{"edges" if target.kind == "edge" else "vertices": [target.index]})
 
     def _set_low(self, low: float) -> None:
         self._set_range(low, self.plan.high if self.plan else math.nan)
@@ -141,15 +147,22 @@ class SweepPanel(Panel):
             if self.plan is not None and len(self.rows) < self.plan.points:
                 self._forget()
             return
+        if self._has_lost_target() and (other := _any_target(self.state.graph)):
+            self._aim(other)
+            return
         try:
             plan = self._next_plan()
         except InputError as error:
             self._forget()
-            self.chart.pointer.paced(lambda reason=str(error): self.chart.clear(reason))  # type: ignore[misc]
+            self.chart.pointer.paced(partial(self.chart.clear, str(error)))
             return
         if self.plan is None or not plan.gives_same_curves(self.plan):
             self._start(plan)
         self._mark_present()
+
+    def _has_lost_target(self) -> bool:
+        graph, target = self.state.graph, self.target
+        return target.index >= (graph.num_edges if target.kind == "edge" else graph.num_vertices)
 
     def _next_plan(self) -> Plan:
         state, target = self.state, self.target
@@ -166,6 +179,7 @@ class SweepPanel(Panel):
         ):
             limits = (old.low, old.high)
         count = state.settings.get("spectrum", {}).get("count", _DEFAULT_COUNT)
+        count = count if isinstance(count, int) and count > 0 else _DEFAULT_COUNT
         low, high = limits or target.natural_range(state.graph)
         return Plan(state.grid, target, low, high, min(count, _MOST_CURVES))
 
@@ -203,7 +217,7 @@ class SweepPanel(Panel):
             self.chart.mark_present(self.target.value(state.graph), eigenvalues)
 
 
-def _fits(target: Target, graph: Any) -> bool:
+def _fits(target: Target, graph: QuantumGraph) -> bool:
     try:
         target.check(graph)
     except InputError:
@@ -211,10 +225,14 @@ def _fits(target: Target, graph: Any) -> bool:
     return target.kind in ("edge", "vertex")
 
 
-def _first_target(graph: Any, kind: str) -> Target | None:
+def _first_target(graph: QuantumGraph, kind: str) -> Target | None:
     count = graph.num_edges if kind == "edge" else graph.num_vertices
     targets = (Target(kind, index) for index in range(count))
     return next((target for target in targets if _fits(target, graph)), None)
+
+
+def _any_target(graph: QuantumGraph) -> Target | None:
+    return _first_target(graph, "edge") or _first_target(graph, "vertex")
 
 
 def _is_range(limits: Any, target: Target) -> bool:

@@ -55,10 +55,10 @@ class Target:
         value = self.value(graph)
         if self.kind == "edge":
             return float(f"{value / 4:.1g}"), float(f"{2 * value:.2g}")
-        edges = graph.incident_edges(self.index)
-        finite = graph.lengths[~graph.half_lines]
-        length = np.median(finite) if len(finite) else 4.0
-        reach = max(3 * graph.weights[edges].sum() / length, 1.6 * np.nan_to_num(abs(value)))
+        ends = (graph.sources == self.index).astype(int) + (graph.targets == self.index)
+        # α competes with (sum of weights)·k, so take k of about the eighth level.
+        k = 8 * np.pi / graph.total_length if graph.is_compact else 1.0
+        reach = max(ends @ graph.weights * k, 1.6 * np.nan_to_num(abs(value)))
         return -float(f"{reach:.1g}"), float(f"{reach:.1g}")
 
 
@@ -90,7 +90,7 @@ class Plan:
         if mine != theirs or (self.on_grid and not np.array_equal(self.grid.n, other.grid.n)):
             return False
         first, second = (self.target.with_value(p.grid.graph, self.high) for p in (self, other))
-        same_scale = np.array_equal(self.grid.half_line_scale, other.grid.half_line_scale)
+        same_scale = self.grid.half_line_scale == other.grid.half_line_scale
         return first.same_problem(second) and (same_scale or not self.on_grid)
 
     def rows(self) -> Iterator[tuple[float, Array]]:

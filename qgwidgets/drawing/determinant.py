@@ -1,20 +1,20 @@
-"""Sample the secular determinant for the screen."""
+"""Sample the secular determinant for a picture."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.graph import QuantumGraph
-from ...core.linear.secular import secular_function
-from ...core.values import Array
+from ..core.graph import QuantumGraph
+from ..core.linear.secular import secular_function
+from ..core.values import Array
 
 # Samples times unknowns; this many take a few seconds.
 _MOST_WORK = 2_000_000
-_LOG_RANGE = np.log(300)
+_LOG_RANGE = np.log(100)
 
 
 class Curve(NamedTuple):
-    """`rescaled` says that each arch of the curve has been given height 1."""
+    """`rescaled` says that each arch of the curve has been given height 1, to be visible."""
 
     k: Array
     heights: Array
@@ -33,10 +33,13 @@ def wavenumber_range(graph: QuantumGraph, wavenumbers: Array) -> tuple[float, fl
     return max(0.0, low - room), high + room
 
 
-def sample_curve(graph: QuantumGraph, low: float, high: float, zeros: int) -> Curve | None:
-    """Σ from low to high, where it has about so many zeros; None if that would take too long."""
+def sample_curve(
+    graph: QuantumGraph, low: float, high: float, zeros: int, *, limited: bool = True
+) -> Curve | None:
+    """Σ from low to high, where it has about so many zeros; if `limited`, None when too slow."""
     wanted = int(np.clip(40 * zeros, 600, 8000))
-    count = min(wanted, _MOST_WORK // (graph.num_vertices + graph.num_edges))
+    affordable = _MOST_WORK // (graph.num_vertices + graph.num_edges)
+    count = min(wanted, affordable) if limited else wanted
     if count < wanted / 4:
         return None
     k = np.linspace(low, high, count)
@@ -47,7 +50,8 @@ def sample_curve(graph: QuantumGraph, low: float, high: float, zeros: int) -> Cu
     starts = np.r_[0, dips]
     peaks = np.maximum.reduceat(logs, starts)
     whole = peaks[:-1] if len(peaks) > 1 else peaks  # the last arch is cut off
-    if peaks.max() - whole.min() < _LOG_RANGE and abs(peaks.max()) < 60:
+    invisible = np.mean(whole < peaks.max() - _LOG_RANGE)
+    if invisible <= 0.3 and abs(peaks.max()) < 60:
         return Curve(k, signs * np.exp(logs), False)
     if len(peaks) > 1:
         peaks[-1] = peaks[-2:].max()
