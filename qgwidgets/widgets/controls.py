@@ -8,6 +8,7 @@ from typing import Any
 
 import anywidget
 import ipywidgets as widgets
+import traitlets
 
 from ..core.errors import InputError, collect_warnings
 from ..core.formulas import parse_number
@@ -123,6 +124,12 @@ def segmented(
     return on_change(state, made, on_choice)
 
 
+def labelled(label: str, tooltip: str) -> dict[str, Any]:
+    """The traits that give a control both; ipywidgets drops the tooltip of one with a label."""
+    marked = f'<span title="{html.escape(tooltip)}">{html.escape(label)}</span>' if label else ""
+    return {"description": marked, "description_allow_html": True, "tooltip": tooltip}
+
+
 def dropdown(
     state: Messages,
     label: str,
@@ -132,7 +139,7 @@ def dropdown(
     tooltip: str,
     **traits: Any,
 ) -> widgets.Dropdown:
-    made = widgets.Dropdown(options=options, description=label, tooltip=tooltip, **traits)
+    made = widgets.Dropdown(options=options, **labelled(label, tooltip), **traits)
     return on_change(state, styled(made, "qg-control"), on_choice)
 
 
@@ -168,6 +175,9 @@ class Field(widgets.Box):
     `size` is "short" (a number), "medium", or "wide" (the rest of the row).
     """
 
+    # The front end reads this before it shows any widget's tooltip.
+    description: Any = traitlets.Unicode("").tag(sync=True)
+
     def __init__(
         self,
         state: Messages,
@@ -191,7 +201,9 @@ class Field(widgets.Box):
             _dom_classes=("qg-control",),
         )
         self._message: Text | None = None
+        # A widget with a description shows no tooltip of its own; the box around it does.
         super().__init__([self.input], _dom_classes=("qg-field", f"qg-{size}"))
+        traitlets.dlink((self.input, "tooltip"), (self, "tooltip"))
         on_change(state, self.input, self._entered)
 
     @property

@@ -46,7 +46,7 @@ _KERNEL_READY = """() => window.jupyterapp?.shell.currentWidget?.sessionContext
     ?.session?.kernel?.connectionStatus === "connected"
 """
 
-expect.set_options(timeout=PATIENCE * 500)
+expect.set_options(timeout=PATIENCE * 333)
 
 
 class NoBrowserError(Exception):

@@ -17,6 +17,12 @@ from . import edits, picture
 _SCRIPTS = ("elements.js", "style.js", "viewport.js", "gestures.js", "canvas.js")
 
 
+class _Surface(CytoscapeWidget):
+    def __init__(self, **traits: Any) -> None:
+        # ipycytoscape's own constructor makes a second empty Graph widget, and leaks the first.
+        widgets.DOMWidget.__init__(self, **traits)
+
+
 class _Driver(anywidget.AnyWidget):
     _esm = "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in _SCRIPTS)
 
@@ -37,7 +43,7 @@ class Canvas(widgets.Box):
         self._loads = -1
         self.driver = _Driver(_dom_classes=("qg-hidden",))
         self.driver.on_msg(state.guard(lambda _, gesture, buffers: self.perform(**gesture)))
-        surface = CytoscapeWidget(
+        surface = _Surface(
             cytoscape_layout={"name": "preset", "fit": False},
             cytoscape_style=[],
             user_zooming_enabled=False,

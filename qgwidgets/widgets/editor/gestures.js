@@ -15,6 +15,7 @@ function toggled(list, index) {
 
 function listenForClicks(cy, model, send) {
   cy.on("tap", ({ target, position, originalEvent: keys }) => {
+    if (cy.scratch("stroked")) return; // a loop ends where it began, like a click
     const tool = model.get("tool");
     const vertex = vertexNear(cy, position)?.data("vertex") ?? target.data("vertex");
     const edge = target.data("edge");
@@ -75,6 +76,7 @@ function listenForStrokes(cy, model, send) {
   };
   cy.on("tapstart", ({ position, originalEvent: keys }) => {
     cancel();
+    cy.scratch("stroked", false);
     if (model.get("tool") !== "draw" || keys.shiftKey) return;
     stroke = { from: vertexNear(cy, position), at: pair(position), left: false };
   });
@@ -82,6 +84,7 @@ function listenForStrokes(cy, model, send) {
     if (!stroke) return;
     stroke.left ||= apart(stroke.at, pair(position)) * cy.zoom() > REACH;
     if (!stroke.left) return;
+    cy.scratch("stroked", true);
     const source = stroke.from?.id() ?? "ghost-start";
     const target = vertexNear(cy, position)?.id() ?? "ghost-end";
     cy.batch(() => {

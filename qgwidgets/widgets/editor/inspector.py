@@ -254,7 +254,7 @@ class GraphForm(widgets.Box):
         if graph.num_edges:
             facts.append(f"total length {graph.total_length:.6g}".replace("inf", "∞"))
         self.title.text = ", ".join(facts) if graph.num_vertices else "An empty graph"
-        self._advice.text = "Click an edge to set its length, weight and potential, or a vertex to set its condition."
+        self._advice.text = "Click an edge or a vertex to change it."
 
     def _add_edge(self, ends: list[str]) -> None:
         if not ends:

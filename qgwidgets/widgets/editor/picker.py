@@ -8,7 +8,7 @@ import ipywidgets as widgets
 from ... import templates
 from ...core.errors import InputError
 from ...core.graph import QuantumGraph
-from ..controls import Field, button, row, show, styled
+from ..controls import Field, button, row, styled
 from ..panel import close_all
 from ..state import State
 from .gallery import BLANK, Gallery
@@ -71,8 +71,7 @@ class TemplatePicker(widgets.Box):
         if is_open and self._gallery is None:
             self._gallery = Gallery(self._state.guard(self.choose))
             self.children = (self._row, self._gallery)
-        if self._gallery is not None:
-            show(self._gallery, is_open)
+        (self.add_class if is_open else self.remove_class)("qg-open")
 
     def _change(self, parameter: str, text: str) -> None:
         texts = {key: field.text for key, field in self.fields.items()}
@@ -117,5 +116,6 @@ class TemplatePicker(widgets.Box):
             partial(self._change, parameter.name),
             parse=str,
             tooltip=parameter.tooltip or f"{parameter.label}; a change rebuilds the graph",
+            size="medium" if len(parameter.text) > 7 else "short",
         )
         return styled(field, f"qg-{parameter.kind}")

@@ -75,8 +75,14 @@ def geometry(graph: QuantumGraph, frame: Frame, edges: Array, vertices: Array) -
         "places": frame.pixels(graph.layout.positions[vertices]).round(2).tolist(),
         "edges": np.column_stack([edges, graph.sources[edges], graph.targets[edges]]).tolist(),
         "curves": dict(zip(map(str, curved), curves, strict=True)),
-        "typical": float(f"{_typical_size(graph) * frame.scale or _TYPICAL_PIXELS:.2g}"),
+        "typical": float(f"{_room(graph, frame):.2g}"),
     }
+
+
+def _room(graph: QuantumGraph, frame: Frame) -> float:
+    """The space that a typical edge has for its marks. A solid's far side takes some of it."""
+    room = _typical_size(graph) * frame.scale or _TYPICAL_PIXELS
+    return 0.6 * room if graph.layout.dimension == 3 else room
 
 
 def overview(graph: QuantumGraph, frame: Frame) -> bytes:

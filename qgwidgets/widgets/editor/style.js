@@ -96,12 +96,10 @@ function styleSheet(colours, zoom, typicalLength, showLabels) {
       "segment-weights": corners("along"),
       "segment-distances": corners("across"),
       "source-endpoint": "inside-to-node",
-      "target-endpoint": "inside-to-node",
     },
-    ".curved.head": { "target-endpoint": "outside-to-node" },
     ".head": { "target-arrow-shape": room >= 22 ? "triangle" : "none" },
     ".infinite": { "line-style": "dashed", "line-dash-pattern": [px(8), px(4)] },
-    ...(showLabels ? edgeLabels(room >= 70 ? "" : ".chosen") : {}),
+    ...(showLabels ? edgeLabels(room >= 62 ? "" : ".chosen") : {}),
     "edge.hovered, edge.ghost": {
       "line-color": colours.accent,
       "target-arrow-color": colours.accent,
