@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -78,11 +78,7 @@ class Parameter:
     def _entry(self, entry: Any) -> Length:
         if isinstance(entry, Fraction):
             entry = str(entry)
-        if isinstance(entry, bool) or not isinstance(entry, str | Real):
-            raise InputError(f"expected a number or a formula, not {entry!r}.")
-        number = value_of(entry)
-        if math.isnan(number) or (math.isinf(number) and not self.allow_infinite):
-            raise InputError(f"must be finite, not {entry}.")
+        number = parse_number(entry, allow_infinite=self.allow_infinite)
         if number <= 0 and self.kind != "vector":
             raise InputError(f"must be positive, not {entry}.")
         is_formula = isinstance(entry, str) and not entry.replace(".", "").isdecimal()
@@ -103,12 +99,7 @@ def _split_at_commas(text: str) -> list[str]:
 
 def value_of(length: Any) -> float:
     """The number that a length stands for."""
-    if isinstance(length, str):
-        return parse_number(length, allow_infinite=True)
-    try:
-        return float(length)
-    except OverflowError:
-        raise InputError("this number is too large.") from None
+    return parse_number(length, allow_infinite=True)
 
 
 def values_of(lengths: Sequence[Length]) -> NDArray[np.float64]:

@@ -219,7 +219,7 @@ def test_a_seed_fixes_the_random_mesh():
         ("star", {"legs": 2.5}, "whole number"),
         ("star", {"length": [1, 2]}, "one value or 3, not 2"),
         ("star", {"length": "1, -2, 3"}, "positive"),
-        ("star", {"length": None}, "number or a formula"),
+        ("star", {"length": None}, "number is needed"),
         ("star", {"length": []}, "expected 1 value"),
         ("star", {"robin": [1, 2]}, "robin"),
         ("dumbbell", {"bar": "inf"}, "bar.*finite"),

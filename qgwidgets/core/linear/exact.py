@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from .spectrum import Spectrum
 
 _DENSE_SIZE = 200
-# Where lengths differ by more, only the sparse method's last Newton step keeps every digit.
+# Where lengths differ by more, or an α is as weak, only the sparse method's last Newton step
+# keeps every digit.
 _DENSE_SPREAD = 1e4
 _WIDEST_SPREAD = 1e12
 # Beyond this, neighbouring levels differ by little more than rounding.
@@ -131,7 +132,9 @@ def _finder(graph: QuantumGraph) -> LevelFinder:
             f"The longest edge is {spread:.0e} times the shortest, so the eigenvalues may have "
             "fewer than 12 correct digits. Contract the shortest edges."
         )
-    is_plain = matrix.size <= _DENSE_SIZE and spread <= _DENSE_SPREAD
+    pulls = np.abs(matrix.robin / matrix.vertex_weights)
+    is_weak = np.any((pulls > 0) & (pulls < matrix.unit / _DENSE_SPREAD))
+    is_plain = matrix.size <= _DENSE_SIZE and spread <= _DENSE_SPREAD and not is_weak
     return DenseFinder(matrix) if is_plain else SparseFinder(matrix)
 
 
@@ -166,6 +169,7 @@ def _window(finder: LevelFinder, low: float, high: float) -> ExactSpectrum:
     ends = np.maximum([-high, -low], finder.below(0))
     ends += 0.37 * finder.resolution(ends) * np.array([-1, 1])
     first, last = finder.count(ends if matrix.graph.is_compact else np.minimum(ends, -finder.zero))
+    last = last if matrix.graph.is_compact else min(last, finder.total())
     limits.check("eigenpairs", last - first)
     indices = np.arange(first, last)
     eigenvalues = _eigenvalues(finder, indices)

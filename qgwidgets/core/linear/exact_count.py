@@ -41,7 +41,7 @@ class LevelFinder(ABC):
 
     def total(self) -> int:
         """The number of bound states of a graph with half-lines."""
-        return int(self.count(np.array([-self.zero]))[0]) if self.matrix.size else 0
+        return int(self.count(np.array([-self.zero]))[0]) if (self.matrix.robin > 0).any() else 0
 
     def _brackets(self, indices: Array) -> tuple[Array, Array]:
         """Bisect in k (or −κ), with every count shared among all the levels."""

@@ -32,7 +32,9 @@ class ExactFunction(Immutable, Plottable):
     def __call__(self, edge: Any, x: Any) -> Any:
         """The values at x on the edge; both may be arrays, and they broadcast."""
         edges = indices_below(edge, self.graph.num_edges, "edge")
-        edges, x = np.broadcast_arrays(edges, np.asarray(x, dtype=float))
+        if np.asarray(x).dtype.kind not in "iuf":
+            raise InputError("x must be a real number, or an array of them.")
+        edges, x = np.broadcast_arrays(edges, x)
         lengths = self.graph.lengths[edges]
         slack = 1e-9 * np.where(np.isfinite(lengths), lengths, 1)
         if not np.all((x >= -slack) & (x <= lengths + slack)):

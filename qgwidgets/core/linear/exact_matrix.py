@@ -28,6 +28,7 @@ from ..graph import QuantumGraph
 from ..values import Array
 
 _BATCH_ENTRIES = 2_000_000
+_STRONGEST_PULL = 1e100
 
 
 def check_solvable(graph: Any) -> None:
@@ -71,6 +72,8 @@ class VertexMatrix:
         self.vertex_weights = self._at_vertices(graph.weights)
         self._half_line_weights = self._at_vertices(graph.weights * graph.half_lines)
         pull = np.abs(self.robin / self.vertex_weights).max(initial=0)
+        if pull > _STRONGEST_PULL:
+            raise InputError('An α is so large that λ would overflow. For α → −∞, use "dirichlet".')
         self.unit = 1 / self.lengths.sum() if len(self.finite) else pull or 1.0
         """The lowest wavenumber that matters on this graph."""
         self.longest = self.lengths.max() if len(self.finite) else 1 / self.unit

@@ -25,6 +25,8 @@ class SparseFinder(LevelFinder):
         return np.array([self._count(energy) for energy in energies], np.int64)
 
     def resolution(self, energies: Array) -> Array:
+        if not self.matrix.graph.is_compact:  # a half-line's √−E is linear only relative to E
+            return 1e-7 * np.abs(energies)
         k = self.matrix.wavenumber_scale(energies)
         step = 1e-6 / self.matrix.longest
         return np.maximum(k * step, np.where(energies < 0, -1e-7, 1e-11) * energies)

@@ -102,6 +102,8 @@ def sweep_rows(
     numbers = _checked_values(graph, values, edge, vertex)
     limits.check("eigenpairs", positive_count(count, "count"))
     limits.check("stored_values", len(numbers) * count)
+    if executor is not None and not hasattr(executor, "map"):
+        raise InputError("executor must be a concurrent.futures.Executor, such as a process pool.")
     settings: dict[str, Any] | None = None
     if isinstance(source, Discretization):
         settings = {"method": source.method, "n": source.n}

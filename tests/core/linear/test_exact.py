@@ -74,6 +74,15 @@ class TestClosedForms:
         x = np.linspace(0, 1, 5)
         assert_allclose(spectrum.eigenfunctions[0](0, x), math.sqrt(3) * x, atol=1e-13)
 
+    @pytest.mark.parametrize("alpha", [1e-3, 1e-6])
+    def test_weakly_bound_states_keep_their_relative_accuracy(self, alpha):
+        bound = exact_eigs(templates.tadpole(loop=2, robin=alpha)).eigenvalues
+        kappa = mpmath.findroot(lambda x: x * (1 + 2 * mpmath.tanh(x)) / alpha - 1, alpha)
+        assert_allclose(bound, [float(kappa) ** 2], rtol=1e-11)
+        top = exact_eigs(templates.interval(1, robin=[alpha, 0]), 1).eigenvalues
+        kappa = mpmath.findroot(lambda x: x * mpmath.tanh(x) / alpha - 1, alpha**0.5)
+        assert_allclose(top, [float(kappa) ** 2], rtol=1e-12)
+
     def test_deep_wells_do_not_overflow(self):
         spectrum = exact_eigs(templates.interval(10, robin=[1e4, 2e4]), 2)
         assert_allclose(spectrum.eigenvalues, [4e8, 1e8], rtol=1e-14)
@@ -201,6 +210,7 @@ def test_lengths_too_far_apart_are_announced():
         (Y_GRAPH.replace(potential="x"), {}, InputError, "potential"),
         (QuantumGraph([], [], []), {}, InputError, "no edges"),
         (Y_GRAPH.discretize(), {}, InputError, "QuantumGraph"),
+        (Y_GRAPH.replace(robin=1e300), {}, InputError, "overflow"),
         (Y_GRAPH, {"count": 0}, InputError, "count"),
         (Y_GRAPH, {"start": -1}, InputError, "start"),
         (Y_GRAPH, {"count": 3, "between": (-1, 0)}, InputError, "not both"),

@@ -70,6 +70,7 @@ def test_a_workers_warning_reaches_the_caller():
         ([], {"edge": 0}, "one number or more"),
         (3, {"edge": 0}, "list"),
         ([1], {"edge": 0, "count": 0}, "count"),
+        ([1], {"edge": 0, "executor": 3}, "Executor"),
     ],
 )
 def test_refusals(values, arguments, message):
