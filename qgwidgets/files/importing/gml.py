@@ -8,6 +8,7 @@ from ...core.errors import FileError
 from ...core.limits import limits
 from .network import Edge, Network, Record, identifier, truth
 from .options import shown
+from .sizes import check_entries
 
 _TOKEN = re.compile(r'"[^"]*+"?|#[^\n]*+|[\[\]]|[^\s\[\]"]++')
 
@@ -22,8 +23,8 @@ class _Block(list[tuple[str, Any]]):
 
 
 def read_gml(text: str) -> Network:
-    for key in ("edge [", "node ["):
-        limits.check("edges", text.count(key))
+    for key in ("edge", "node"):
+        check_entries(rf"{key}\s*+\[", text)
     graphs = _parse(text).blocks("graph")
     if len(graphs) != 1:
         raise FileError(f"A GML file must hold one 'graph [ … ]', and this has {len(graphs)}.")

@@ -7,11 +7,12 @@ from ...core.errors import FileError
 from ...core.limits import limits
 from .network import Edge, Network, Record, identifier, truth
 from .options import shown
+from .sizes import check_cells, check_entries
 
 
 def read_graphml(text: str) -> Network:
-    for tag in ("<edge ", "<node "):
-        limits.check("edges", text.count(tag))
+    for tag in ("edge", "node"):
+        check_entries(rf"<{tag}\s", text)
     stripped = text.lstrip()
     reader = _Reader(lines_skipped=text.count("\n", 0, len(text) - len(stripped)))
     try:
@@ -60,6 +61,9 @@ class _Reader:
         elif tag == "graph":
             self._start_graph(attributes)
         elif tag in ("node", "edge"):
+            check_cells(
+                len(self._defaults[tag]) * (len(self.network.edges) + len(self.network.vertices))
+            )
             self._record = dict(self._defaults[tag])
             attributes["line"] = str(self.line)
         elif tag == "hyperedge":

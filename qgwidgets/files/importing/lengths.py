@@ -9,8 +9,8 @@ from ...core.formulas import parse_number
 from ...core.values import Array
 from .geojson import WHOLE_LINE
 from .geometry import could_be_degrees, polyline_length
-from .network import LENGTH_NAMES, Attributes, Network, is_blank
-from .numbers import NumberReader, Numbers
+from .network import LENGTH_NAMES, Attributes, Network
+from .numbers import NUMERIC, NumberReader, Numbers
 from .options import ChoiceNeeded, listed, shown
 from .positions import Places
 
@@ -58,17 +58,16 @@ def read_lengths(
 
 def length_choices(edges: Attributes, places: Places) -> list[Any]:
     """The attributes that hold numbers, then the geometry if there is any, then length 1."""
-    numeric = [name for name in edges.names if _holds_numbers(edges.column(name))]
+    numeric = [name for name in edges.names if _is_number(edges.sample(name))]
     usual = edges.usual(LENGTH_NAMES)
     measurable = [GEOMETRY] if places.positions is not None else []
     return [*dict.fromkeys([*usual, *numeric, *measurable]), 1]
 
 
-def _holds_numbers(column: list[Any]) -> bool:
-    first = next((cell for cell in column if not is_blank(cell)), None)
-    if isinstance(first, str):
-        return first.lstrip("+-.")[:1].isdigit() or "pi" in first.split("/")[0].split("*")
-    return isinstance(first, int | float) and not isinstance(first, bool)
+def _is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(NUMERIC.match(cell))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
 def _noun(network: Network) -> str:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ...core.errors import FileError
 from .options import enumerated, listed, shown
+from .sizes import check_cells
 
 Record = dict[str, Any]
 
@@ -145,6 +146,7 @@ class Attributes:
         self._spellings: dict[str, list[str]] = {}
         for key in {key: None for record in self.records for key in record}:
             self._spellings.setdefault(tidy(key).casefold(), []).append(key)
+        check_cells(sum(map(len, self._spellings.values())) * len(self.records))
         self.names = [spellings[0] for spellings in self._spellings.values()]
 
     def named(self, name: str) -> str | None:
@@ -157,7 +159,13 @@ class Attributes:
     def usual(self, names: Collection[str]) -> list[str]:
         """The attributes that have one of these plain names, and a value somewhere."""
         found = [key for key in self.names if plain(key) in names]
-        return [key for key in found if not all(map(is_blank, self.column(key)))]
+        return [key for key in found if self.sample(key) is not None]
+
+    def sample(self, key: str) -> Any:
+        """An attribute's first value that is not blank, or None."""
+        spellings = self._spellings[tidy(key).casefold()]
+        values = (r[name] for r in self.records for name in spellings if name in r)
+        return next((value for value in values if not is_blank(value)), None)
 
     def first(self, *names: str) -> list[Any] | None:
         """The column of the first of these plain names that is present."""

@@ -12,7 +12,10 @@ from ...core.formulas import parse_number
 from .network import is_blank
 from .options import ChoiceNeeded, shown
 
+# How a number, or a formula for one, begins.
+NUMERIC = re.compile(r"[-+−=(]*(\d|[.,]\d|pi\b|π|sqrt\(|inf\b)", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?((\d++\.?\d*+|\.\d++)(e[+-]?\d++)?|inf|infinity)", re.IGNORECASE)
+_ORDINARY = re.compile(r"-?[0-9]{1,20}(\.([0-9]{1,2}|[0-9]{4,30}))?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’\xa0\u202f\u2009]\d{3})+([.,]\d+)?")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b.*|\d{1,2}[- ](?!abs|inf)[A-Za-z]{3}(-\d+)?")
@@ -76,6 +79,8 @@ class NumberReader:
         return text
 
     def _read(self, cell: Any) -> tuple[float, str | None]:
+        if isinstance(cell, str) and _ORDINARY.fullmatch(cell) and self._chosen != ",":
+            return float(cell), None
         if is_blank(cell):
             return math.nan, None
         if isinstance(cell, int | float) and not isinstance(cell, bool):

@@ -19,6 +19,7 @@ from .meaning import interpret
 from .network import Network
 from .node_link import read_node_link
 from .options import ImportOptions, counted
+from .sizes import check_entries
 from .text import ENCODINGS, decode
 from .vertex_table import add_vertex_table
 
@@ -136,8 +137,8 @@ class Import:
             case "gml":
                 return read_gml(text)
             case "json":
-                for mark in ('"target":', '"LineString"'):
-                    limits.check("edges", text.count(mark))
+                for entry in (r'"(target|to|dst|v)"\s*+:', r'"(multi)?linestring"'):
+                    check_entries(entry, text)
                 document = parse_json(text)
                 if is_geojson(document):
                     return read_geojson(document, self.notes)

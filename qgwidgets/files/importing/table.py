@@ -10,9 +10,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...core.errors import FileError
-from ...core.limits import limits
 from .network import is_blank, plain, tidy
+from .numbers import NUMERIC
 from .options import counted, shown
+from .sizes import check_cells, check_entries
 
 # Commas and spaces come last, since they also occur inside numbers and names.
 DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -20,7 +21,7 @@ TOTALS = ("total", "totals", "sum", "grandtotal")
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 500_000
 _MOST_COLUMNS = 2000
-_NUMERIC = re.compile(r"[-+−=(]*(\d|[.,]\d|pi\b|π|sqrt\(|inf\b)", re.IGNORECASE)
+_RULE = re.compile(r"[-=_:]{3,}|")
 _GUARD = re.compile(r"(?:^|(?<=[;\t\n]))'(?=[\"' ]*[=+\-@])")
 
 HeaderTest = Callable[[list[str]], bool]
@@ -77,17 +78,14 @@ def read_table(
     body = _without_total(_without_footnotes(body, notes), notes)
     width = len(names) if header else max((len(row.cells) for row in body), default=0)
     _check_widths(body, width if header else _usual_width(body), delimiter)
+    check_cells(width * len(body))
     body = [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in body]
     return Table(_column_names(names or [""] * width), body, header, delimiter)
 
 
 def _check_size(text: str) -> None:
-    allowed = limits.edges + _SAMPLE_ROWS  # with room for titles
-    if text.count("\n") > allowed:
-        filled = islice(re.finditer(r"\w[^\n]*+", text), int(allowed) + 1)
-        if sum(1 for _ in filled) > allowed:
-            limits.check("edges", text.count("\n") - 1)
-    limits.check("stored_values", 8 * sum(text.count(mark) for mark in DELIMITERS[:-1]))
+    check_entries(r"[^\s,;|][^\n]*+", text, spare=_SAMPLE_ROWS)  # with room for titles
+    check_cells(sum(text.count(mark) for mark in (*DELIMITERS[:-1], "\n")))
 
 
 def _rows(text: str, delimiter: str, *, strict: bool = False) -> Iterator[Row]:
@@ -95,26 +93,28 @@ def _rows(text: str, delimiter: str, *, strict: bool = False) -> Iterator[Row]:
     if delimiter == " ":
         text = text.replace("\t", " ")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    line, last = 1, Row(0, [""])
     try:
         for raw in reader:
-            cells = [_unguarded(tidy(cell)) for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if len(cells) > _MOST_COLUMNS:
+            if len(raw) > _MOST_COLUMNS:
+                del raw[len(raw) - _empty_tail(raw) :]  # a sheet may pad rows to its full width
+            if len(raw) > _MOST_COLUMNS:
                 raise csv.Error(f"it has more than {_MOST_COLUMNS} columns")
-            if strict and raw and raw[-1].endswith("\n") and _has_open_quote(text, reader.line_num):
-                raise csv.Error("a quotation mark is never closed")
-            if cells and not all(re.fullmatch(r"[-=_:]{3,}|", cell) for cell in cells):
-                yield Row(line, cells)
+            if any(raw):
+                last, cells = Row(line, raw), [_unguarded(tidy(cell)) for cell in raw]
+                del cells[len(cells) - _empty_tail(cells) :]
+                if cells and not all(map(_RULE.fullmatch, cells)):
+                    yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
             raise FileError(f"Line {line} cannot be read: {error}.") from None
+    if strict and "\n" in last.cells[-1] and not text.rstrip().endswith('"'):
+        raise FileError(f"Line {last.line} cannot be read: a quotation mark is never closed.")
 
 
-def _has_open_quote(text: str, lines_read: int) -> bool:
-    return not text[-100:].rstrip().endswith('"') and lines_read >= text.count("\n")
+def _empty_tail(cells: list[str]) -> int:
+    return next((count for count, cell in enumerate(reversed(cells)) if cell), len(cells))
 
 
 def _unguarded(cell: str) -> str:
@@ -171,7 +171,7 @@ def _usual_header(rows: list[Row], is_header: HeaderTest) -> int | None:
         if cells[0] in ("#", "%") and len(cells) == _usual_width(rows[index + 1 :]) + 1:
             rows[index] = Row(rows[index].line, cells[1:])
         # Further down, 'u, v, 1.5' is an edge; further up, 'From Paris to Rome' is a title.
-        is_edge = any(map(_NUMERIC.match, cells[:3])) or _shares_a_vertex(cells, rows, found)
+        is_edge = any(map(NUMERIC.match, cells[:3])) or _shares_a_vertex(cells, rows, found)
         if not is_edge and (len(cells) >= width or index == found[-1]):
             return index
     return None
@@ -207,8 +207,8 @@ def _looks_like_header(rows: list[Row]) -> bool:
         return False
     for place, cell in enumerate(first):
         column = [row.cells[place] for row in below if place < len(row.cells)]
-        numeric = sum(bool(_NUMERIC.match(value)) for value in column)
-        if not is_blank(cell) and not _NUMERIC.match(cell) and numeric > len(column) / 2:
+        numeric = sum(bool(NUMERIC.match(value)) for value in column)
+        if not is_blank(cell) and not NUMERIC.match(cell) and numeric > len(column) / 2:
             return True
     return False
 

@@ -19,6 +19,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 def vertex_key(cell: str) -> str:
     """Spreadsheets, pandas and NumPy write the vertex 7 as 7,00 or 7.0 or 7.000e+00."""
+    if cell.isascii() and cell.isalnum():
+        return cell
     digits = cell.translate(TO_ASCII)
     if whole := _WHOLE.fullmatch(digits):
         return whole[1]

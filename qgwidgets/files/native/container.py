@@ -142,6 +142,8 @@ def _unpacked(value: Any, archive: zipfile.ZipFile, unread: set[str]) -> Any:
             return {key: _unpacked(item, archive, unread) for key, item in value.items()}
         case list():
             return [_unpacked(item, archive, unread) for item in value]
+        case int() if value.bit_length() > 63:
+            raise damaged("its manifest has an integer that is too large")
         case _ if not isinstance(value, dict):
             return value
     raise damaged("its manifest has a malformed $ entry")
