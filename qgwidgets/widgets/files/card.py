@@ -1,11 +1,17 @@
 """The frame shared by the three things that open under the toolbar."""
 
 from collections.abc import Callable
+from pathlib import Path
 
+import anywidget
 import ipywidgets as widgets
 
 from ..controls import Text, button, row, styled
 from ..state import State
+
+
+class EscapeKey(anywidget.AnyWidget):
+    _esm = Path(__file__).with_name("escape.js").read_text(encoding="utf-8")
 
 
 class Card(widgets.Box):

@@ -69,10 +69,11 @@ class OpenCard(Card):
     def _say(self, title: str, *, problem: str = "", notes: str = "", function: Any = None) -> None:
         self.title.text, self.problem.text, self.notes.text = title, problem, notes
         show(self.choices, False)
+        (self.remove_class if function is None else self.add_class)("qg-floating")
         if function is not None and self._plot is None:
             from ..plots import FunctionPlot
 
-            self._plot = FunctionPlot(height="260px", name="opened", state=self.state)
+            self._plot = FunctionPlot(height="400px", name="opened", state=self.state)
             self.children = (*self.children, self._plot)
         if self._plot is not None:
             show(self._plot, function is not None)

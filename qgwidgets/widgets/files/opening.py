@@ -65,6 +65,7 @@ def opening_of(result: Any) -> Opening:
         case Workspace():
             own = Workspace.of(result)  # a copy, since the explorer grows its diagram in place
             traits = {item.name: getattr(own, item.name) for item in fields(own)}
+            _point_at_wave(own)
             graph, grid = traits.pop("graph"), traits.pop("grid")
             return Opening("workspace", graph if grid is None else grid, traits)
     raise InputError(
@@ -76,3 +77,15 @@ def _diagram(noun: str, diagram: Diagram, chosen: dict[str, int]) -> Opening:
     settings = {"bifurcations": {"nonlinearity": diagram.nls.nonlinearity.text, **chosen}}
     traits = {"diagram": diagram, "wave": None, "tab": "bifurcations", "settings": settings}
     return Opening(noun, diagram.nls.grid, traits)
+
+
+def _point_at_wave(workspace: Workspace) -> None:
+    """The tab chooses its wave by the settings, which a workspace made in Python lacks."""
+    wave, form = workspace.wave, workspace.settings.get("bifurcations", {})
+    if wave is None or workspace.diagram is None or "branch" in form:
+        return
+    for branch in workspace.diagram.branches:
+        for point, candidate in enumerate(branch):
+            if candidate.function == wave.function:
+                workspace.settings["bifurcations"] = form | {"branch": branch.id, "point": point}
+                return

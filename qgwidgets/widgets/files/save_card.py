@@ -79,9 +79,7 @@ class SaveCard(Card):
         self._rows = {part: self._row(part) for part in _PARTS}
         self.set_content(
             row(self.name, self.buttons["workspace.qg"]),
-            Text(
-                "The workspace is the graph with the results and entries of every tab.", "qg-hint"
-            ),
+            Text("The workspace is the graph and everything on every tab.", "qg-hint"),
             Text("Or one part", "qg-heading", "qg-file-section"),
             *self._rows.values(),
         )

@@ -10,6 +10,7 @@ from ...files.native.saving import load
 from ..controls import Downloader, button, column, row, show
 from ..state import State
 from ..theme import stylesheet
+from .card import EscapeKey
 from .code_card import CodeCard
 from .open_card import OpenCard
 from .save_card import SaveCard, safe_stem
@@ -84,7 +85,8 @@ class FileTools:
                 )
             show(card, False)
             self._cards[name] = card
-            self.sheet.children = tuple(self._cards.values())
+            before = self.sheet.children or (EscapeKey(_dom_classes=("qg-hidden",)),)
+            self.sheet.children = (*before, card)
         return self._cards[name]
 
     def close(self) -> None:
