@@ -71,6 +71,8 @@ def test_a_click_on_an_eigenvalue_grows_its_branch(method):
     assert marks(browser, "eigenvalue")[:, 0] == pytest.approx(
         [0, 0.0586, 0.4297, 0.8971, 1], abs=1e-3
     )
+    send(browser, "hover", 0, 0)
+    assert browser._pane.plot.function.values == pytest.approx((4 * math.pi + 4) ** -0.5)
     send(browser, "click", 0, 0)
     (branch,) = browser.state.diagram.branches
     assert browser.wave is branch[-1] is browser.state.wave
@@ -101,6 +103,8 @@ def test_a_click_on_b_switches_once_and_finds_the_fold(browser):
     for _ in range(2):
         send(browser, "click", *B)
         assert len(browser.diagram.branches) == 3
+    send(browser, "hover", *B)
+    assert "Click to grow" not in browser._chart.readout
     assert "No new branch" in browser._guide.line.text
     assert marks(browser, "fold") == pytest.approx(np.array([[-0.19176395, 1.46435884]]), abs=1e-5)
     send(browser, "click", *marks(browser, "fold")[0])
@@ -287,6 +291,12 @@ def test_quick_clicks_queue_and_stop_keeps_the_points():
         branch = browser.diagram.branches[-1]
         assert branch.stop_reason == "unfinished" and browser._chart.branches[-1] is branch
         assert "Stopped" in browser._guide.line.text
+
+        # A step that is still under way must not bring back a diagram that has been cleared.
+        browser._pane.extend.click()
+        browser._clear.click()
+        await until(lambda: browser._stop.disabled)
+        assert browser.diagram.branches == () and browser.state.diagram is None
 
     asyncio.run(use())
 

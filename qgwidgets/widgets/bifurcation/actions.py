@@ -47,6 +47,16 @@ class Actions:
         if self._subject.is_stale:
             self._grower.stop()
 
+    def is_open(self, target: Target) -> bool:
+        """Whether a click on `target` would look for new branches."""
+        diagram = self._diagram
+        if diagram is None or self._subject.is_stale:
+            return False
+        if isinstance(target, Eigenvalue) or target.branch is None:
+            return True
+        point = target.point
+        return point is not None and point.kind == "branch" and not diagram.is_switched(point)
+
     def select(self, place: Place | None) -> None:
         self._follows_tip = False
         self._set_place(place)
@@ -76,7 +86,7 @@ class Actions:
         diagram = self._subject.current()
 
         def mark(found: list[StandingWave | None]) -> None:
-            if found[-1] is not None and diagram is self._diagram:
+            if found[-1] is not None and self._subject.holds(diagram):
                 others = [place for place in self.ground_states if place.asked_mass != mass]
                 self.ground_states = [*others, Place(found[-1], asked_mass=mass)]
                 self._say(wording.GROUND_STATE)
@@ -94,7 +104,7 @@ class Actions:
         diagram = self._subject.current()
 
         def remove_now(reason: str) -> None:
-            if reason == "finished" and diagram is self._diagram:
+            if reason == "finished" and self._subject.holds(diagram):
                 before = diagram.copy()
                 diagram.remove(branch.id)
                 self._state.replace_diagram(diagram, before=before)
@@ -117,7 +127,7 @@ class Actions:
             return steps(diagram)
 
         def advanced(snapshots: list[Branch]) -> None:
-            if diagram is self._diagram:
+            if self._subject.holds(diagram):
                 earlier = next((b for b in self.branches if b.id == snapshots[-1].id), None)
                 grown.update({branch.id: branch for branch in snapshots})
                 self._catch_up(diagram)
@@ -126,7 +136,7 @@ class Actions:
                 self._subject.publish(diagram)
 
         def ended(reason: str) -> None:
-            if diagram is self._diagram:
+            if self._subject.holds(diagram):
                 self._catch_up(diagram)
                 touched = [branch for branch in self.branches if branch.id in grown]
                 self._say(wording.outcome(reason, touched, diagram.log[known_lines:], multiple))

@@ -52,7 +52,7 @@ class BifurcationBrowser(Panel):
         self._restore()
         self.watch(self._restore, "loads")
         self.watch(self._subject.follow_state, "grid", "diagram")
-        self.watch(self._stop_if_stale, "grid", always=True)
+        self.watch(self._stop_if_stale, "grid", "diagram", always=True)
         self.watch(self._start.follow_selection, "selected_edges", "selected_vertices")
         self.watch(self._pane.pause, "tab", always=True)
         self.watch(self._take_request, "settings")
@@ -90,6 +90,7 @@ class BifurcationBrowser(Panel):
         self._chart = DiagramChart(state, self._picked, self._remember_axes)
         self._chart.pointer.on_key(self._pressed)
         self._pane = WavePane(state, actions)
+        self._chart.is_open, self._chart.on_point = actions.is_open, self._pane.preview
         self._log = LogSheet(state, self._comment)
         self._problem = ProblemForm(state, subject)
         self._start = StartForm(state, actions)
@@ -123,7 +124,6 @@ class BifurcationBrowser(Panel):
         subject, actions = self._subject, self._actions
         diagram, can_grow = subject.diagram, not subject.is_stale
         others = [*subject.marked_eigenvalues, *actions.ground_states]
-        self._chart.can_grow = can_grow
         self._chart.show(actions.branches, others, subject.bounds, actions.place)
         graph = self.state.graph if can_grow or diagram is None else diagram.nls.graph
         self._pane.show(actions.place, actions.branches, graph, can_grow)
@@ -170,6 +170,7 @@ class BifurcationBrowser(Panel):
 
     def _remember_axes(self) -> None:
         self.state.remember(TAB, axes=list(self._chart.axes))
+        self._draw()
 
     def _restore(self) -> None:
         """Show the choices of a newly opened graph or workspace."""
@@ -183,7 +184,7 @@ class BifurcationBrowser(Panel):
 
     def _stop_if_stale(self) -> None:
         diagram = self._subject.diagram
-        if diagram is not None and not self.state.is_current(diagram.nls.grid):
+        if diagram is not None and not (self._subject.holds(diagram) and self._subject.is_ready):
             self._grower.stop()
 
     def _take_request(self) -> None:

@@ -12,10 +12,21 @@ from ..controls import dropdown, set_quietly
 from ..plots import ACCENT, INK, PAPER, Chart, PointerEvent, Strokes
 from ..state import State
 from . import wording
-from .targets import Axes, Place, Target, curve, kind_of, pieces, positions, under_pointer
+from .targets import (
+    Axes,
+    Place,
+    Target,
+    curve,
+    kind_of,
+    label_places,
+    pieces,
+    positions,
+    under_pointer,
+)
 
 _LABELS = {"frequency": "Frequency Λ", "mass": "Mass N", "energy": "Energy E"}
 _GOLD = "#e69f00"
+_PALE = "#8a929d"
 # kind: (bqplot's marker, the legend's symbol, colour, area in square pixels)
 _MARKS = {
     "eigenvalue": ("circle", "circle", ACCENT, 100),
@@ -45,12 +56,15 @@ class DiagramChart(Chart):
             state=state,
         )
         self.axes: Axes = ("frequency", "mass")
-        self.can_grow = True
+        # Whether a click on a target would add to the diagram; those that would not are pale.
+        self.is_open: Callable[[Target], bool] = lambda _: True
+        self.on_point: Callable[[Target | None], object] = lambda _: None
         self.branches: Sequence[Branch] = ()
         self.targets: list[Target] = []
         self._others: Sequence[Target] = ()
         self._bounds: dict[str, Sequence[float]] = {}
         self._chosen: Place | None = None
+        self._pointed_at: PointerEvent | None = None
         self._on_axes = on_axes
         self._add_marks()
         self._choosers = [self._axis_chooser(state, 0, "against"), self._axis_chooser(state, 1, "")]
@@ -60,8 +74,8 @@ class DiagramChart(Chart):
             "and Enter switches at a branch point."
         )
         self.pointer.on_click(lambda event: on_pick(self._under(event)))
-        self.pointer.on_hover(lambda event: self._hover(self._under(event)))
-        self.pointer.on_leave(lambda _: self._hover([]))
+        self.pointer.on_hover(self._hover)
+        self.pointer.on_leave(lambda _: self._hover(None))
         self.set_axes(self.axes)
 
     def show(
@@ -100,7 +114,7 @@ class DiagramChart(Chart):
         self._ring = self._scatter(fill=False, default_size=300, stroke_width=2.2)
         self._hover_ring = self._scatter(colors=[ACCENT], opacities=[0.25], default_size=420)
         self._numbers = bqplot.Label(
-            scales=self.scales, default_size=11, align="middle", y_offset=-16, apply_clip=True
+            scales=self.scales, default_size=11, x_offset=4, y_offset=-8, apply_clip=True
         )
         self.marks = [
             *(self._halo, self.dashed, self.solid, self._numbers, self._hover_ring),
@@ -123,7 +137,7 @@ class DiagramChart(Chart):
 
     def _draw(self) -> None:
         curves = [curve(branch, self.axes) for branch in self.branches]
-        self._fit_to(np.vstack([*curves, positions(self.targets, self.axes)]))
+        spans = self._fit_to(np.vstack([*curves, positions(self.targets, self.axes)]))
         colours = [colour_of(branch) for branch in self.branches] or [INK]
         stable = [np.asarray(branch.stable_segments, dtype=bool) for branch in self.branches]
         for mark, wanted in ((self.solid, True), (self.dashed, False)):
@@ -135,15 +149,21 @@ class DiagramChart(Chart):
         with self._numbers.hold_sync():
             self._numbers.colors = colours
             self._numbers.text = [str(branch.id) for branch in self.branches]
-            _move(self._numbers, np.reshape([points[-1] for points in curves], (-1, 2)))
+            _move(self._numbers, label_places(curves, spans))
         self._draw_symbols()
         self._draw_choice()
+        self._hover(self._pointed_at)
 
     def _draw_symbols(self) -> None:
         kinds = [kind_of(target) for target in self.targets]
         places = positions(self.targets, self.axes)
         for kind, mark in self.symbols.items():
-            _move(mark, places[[other == kind for other in kinds]])
+            own = [index for index, other in enumerate(kinds) if other == kind]
+            _move(mark, places[own])
+            if kind.endswith("point"):
+                mark.colors = [INK if self.is_open(self.targets[i]) else _PALE for i in own] or [
+                    INK
+                ]
         lines = [("stable", INK, "line"), ("unstable", INK, "dashed")] * bool(self.branches)
         self.legend = lines + [
             (kind.removesuffix(" point"), colour, symbol)
@@ -158,9 +178,12 @@ class DiagramChart(Chart):
         self._halo.draw([[] if branch is None else curve(branch, self.axes)])
         _move(self._ring, positions([place] if place else [], self.axes))
 
-    def _fit_to(self, points: np.ndarray) -> None:
+    def _fit_to(self, points: np.ndarray) -> np.ndarray:
+        """Set the limits, and return how far the points spread along each axis."""
         xs, ys = ([*points[:, i], *self._bounds.get(name, ())] for i, name in enumerate(self.axes))
         self.fit(xs, ys)
+        spans = np.ptp(points, axis=0) if len(points) else np.ones(2)
+        return np.where(spans > 0, spans, 1)
 
     def _under(self, event: PointerEvent) -> list[Target]:
         spans = np.array([scale.max - scale.min for scale in self.scales.values()])
@@ -169,8 +192,12 @@ class DiagramChart(Chart):
             self.targets, self.branches, self.axes, lambda xy: (xy - [event.x, event.y]) * pixels
         )
 
-    def _hover(self, found: list[Target]) -> None:
-        self.readout = wording.readout(found[0], len(found), self.can_grow) if found else ""
+    def _hover(self, event: PointerEvent | None) -> None:
+        self._pointed_at = event
+        found = self._under(event) if event else []
+        first = found[0] if found else None
+        self.readout = wording.readout(first, len(found), self.is_open(first)) if first else ""
+        self.on_point(first)
         (self.add_class if found else self.remove_class)("qg-chart-clickable")
         _move(self._hover_ring, positions(found[:1], self.axes))
 

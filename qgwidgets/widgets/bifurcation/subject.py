@@ -19,6 +19,7 @@ TAB = "bifurcations"
 CUBIC = "2*z^3"
 _IN_VIEW = 6  # eigenvalues within the automatic limits
 _MARKED = 24
+_MANY_EDGES = 300
 
 
 class Subject:
@@ -34,6 +35,8 @@ class Subject:
         self.was_cleared = False
         self._typed: dict[str, Any] = {}
         self._clearing = False
+        self._draft: Diagram | None = None
+        self._replaced: Diagram | None = None  # what the state held when the draft was made
 
     @property
     def is_stale(self) -> bool:
@@ -78,7 +81,7 @@ class Subject:
             grid, typed = state.grid, dict(self._typed)
             text = str(state.settings.get(TAB, {}).get("nonlinearity", CUBIC))
             self._job.submit(
-                lambda: _draft(grid, text, typed), self._take, lambda _: self._take((None, []))
+                lambda: _new_draft(grid, text, typed), self._take, lambda _: self._take((None, []))
             )
 
     def forget_limits(self) -> None:
@@ -94,13 +97,18 @@ class Subject:
             raise InputError("This diagram is for the earlier graph. Go back to it, or start anew.")
         return self.diagram
 
+    def holds(self, diagram: Diagram) -> bool:
+        """Whether `diagram` is on show, and the state has not been given another meanwhile."""
+        theirs = self._state.diagram
+        is_draft = diagram is self._draft and theirs is self._replaced
+        return diagram is self.diagram and (theirs is diagram or is_draft)
+
     def publish(self, diagram: Diagram) -> None:
-        """Hand a diagram that has changed to the state, unless another has taken its place."""
-        if diagram is not self.diagram:
-            return
+        """Tell the state that the diagram on show has changed."""
         if self._state.diagram is diagram:
             self._state.touch("diagram")
-        elif diagram.branches or diagram.comments:
+        elif self.holds(diagram) and (diagram.branches or diagram.comments):
+            self._draft = None
             self._state.diagram = diagram
         else:
             self._on_change()
@@ -135,6 +143,8 @@ class Subject:
 
     def _take(self, found: tuple[Diagram | None, list[Eigenvalue]]) -> None:
         self.diagram, self.eigenvalues = found
+        self._replaced = self._state.diagram
+        self._draft = None if self.diagram is self._replaced else self.diagram
         self.was_cleared, self._clearing = self._clearing, False
         self._on_change()
 
@@ -151,7 +161,7 @@ def _prepared(diagram: Diagram) -> tuple[Diagram, list[Eigenvalue]]:
     return diagram, _eigenvalues(diagram.nls)
 
 
-def _draft(
+def _new_draft(
     grid: Discretization, text: str, typed: dict[str, Any]
 ) -> tuple[Diagram, list[Eigenvalue]]:
     nls = NLS(grid, text)
@@ -167,11 +177,12 @@ def _eigenvalues(nls: NLS) -> list[Eigenvalue]:
     slope = nls.nonlinearity.slope_at_zero
     if math.isnan(slope):
         return []
-    spectrum = linear_spectrum(nls, min(_MARKED, max(nls.grid.interior_size // 8, 1)))
+    most = _MARKED if nls.graph.num_edges <= _MANY_EDGES else _IN_VIEW
+    spectrum = linear_spectrum(nls, min(most, max(nls.grid.interior_size // 8, 1)))
     frequencies = 0.0 - spectrum.eigenvalues - slope
     return [
-        Eigenvalue(group[0], float(frequencies[group[0]]), multiplicity)
-        for group, multiplicity in zip(spectrum.groups, spectrum.multiplicities, strict=True)
+        Eigenvalue(first, float(frequencies[first]), multiplicity, spectrum.eigenfunctions[first])
+        for (first, *_), multiplicity in zip(spectrum.groups, spectrum.multiplicities, strict=True)
     ]
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.function import GraphFunction
 from ...core.nonlinear import Branch, SpecialPoint, StandingWave
 
 QUANTITIES = {"frequency": "frequencies", "mass": "masses", "energy": "energies"}
@@ -22,6 +23,7 @@ class Eigenvalue(NamedTuple):
     number: int
     frequency: float
     multiplicity: int
+    function: GraphFunction
     mass: float = 0.0
     energy: float = 0.0
 
@@ -103,6 +105,20 @@ def pieces(points: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     return np.vstack(
         [gap[:0], *(np.vstack([points[a : b + 1], gap]) for a, b in edges.reshape(-1, 2))]
     )
+
+
+def label_places(curves: Sequence[np.ndarray], spans: np.ndarray) -> np.ndarray:
+    """A point near the end of each curve, clear of the other labels if it can be."""
+    places = np.zeros((0, 2))
+    for points in curves:
+        shares = np.concatenate(
+            [[0], np.hypot(*(np.diff(points[::-1], axis=0) / spans).T).cumsum()]
+        )
+        tried = np.minimum(np.arange(0.05, 0.5, 0.02), 0.7 * shares[-1])
+        options = np.column_stack([np.interp(tried, shares, axis) for axis in points[::-1].T])
+        room = np.linalg.norm((options[:, None] - places) / spans, axis=2).min(axis=1, initial=0.05)
+        places = np.vstack([places, options[room.argmax()]])
+    return places
 
 
 def under_pointer(

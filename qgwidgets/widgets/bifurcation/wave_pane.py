@@ -14,7 +14,7 @@ from ..plots import FunctionPlot
 from ..state import State
 from . import wording
 from .actions import Actions
-from .targets import Place
+from .targets import Eigenvalue, Place, Target
 
 
 class WavePane(widgets.Box):
@@ -66,6 +66,16 @@ class WavePane(widgets.Box):
             self.plot.show(self._function(place), title=wording.coordinates(place.wave))
         if place is not None:
             self.card.value = wording.card(place)
+
+    def preview(self, target: Target | None) -> None:
+        """Until a wave is chosen, show the eigenfunction that a click would grow."""
+        if self.place is not None or self.plot.graph is None:
+            return
+        if isinstance(target, Eigenvalue):
+            if self.plot.function is not target.function:
+                self.plot.show(target.function, title=f"Eigenfunction {target.number}")
+        elif self.plot.function is not None:
+            self.plot.show_graph(self.plot.graph)
 
     def pause(self) -> None:
         self.play.playing = False

@@ -8,17 +8,22 @@ from ..controls import escape
 from .targets import Eigenvalue, Place, Target
 
 EQUATION = "A standing wave of frequency Λ solves Λψ + Δψ + f(ψ) = 0. Its mass is N = ∫ψ²."
-START = "Click an eigenvalue ● below, and its branch of standing waves grows."
+START = "Click an eigenvalue below to grow its branch of standing waves."
 START_ELSEWHERE = "No eigenvalue is in view. Choose pulses or a ground state under “Start from”."
-GO_ON = (
-    "Click a curve to see its wave, or a square or diamond to grow the branches that meet there."
-)
+GO_ON = "Click a curve to see its wave, or a square or diamond to branch off there."
 INCOMPLETE = "At a multiple point the list of branches may be incomplete."
 STALE = "This diagram belongs to the graph and grid as they were before your edit."
 
 GROUND_STATE = "The cross marks the ground state. Click it to grow its branch."
 PUT_ASIDE = "The earlier diagram has been put aside."
 
+_ENDINGS = {
+    "closed loop": "where it began: it is a closed loop",
+    "mirror image": "where it meets its own mirror image",
+    "unresolved": "where the wave is too narrow for the grid",
+    "no convergence": "where Newton's method no longer converges",
+    "unfinished": "unfinished",
+}
 _TIMES = {2: "double", 3: "triple"}
 
 
@@ -29,9 +34,11 @@ def outcome(reason: str, grown: Sequence[Branch], log: Sequence[str], multiple: 
     if not grown:
         text = log[-1] if log else "" if reason == "failed" else "There is no new branch to follow."
     elif len(grown) == 1:
-        text = f"Branch {grown[0].id} ends at: {grown[0].stop_reason}."
+        text = f"Branch {grown[0].id} ends {_ending(grown[0].stop_reason)}."
     else:
         text = f"Followed {len(grown)} branches."
+    if "incomplete" in text:
+        return text
     incomplete = multiple or any("incomplete" in line for line in log)
     return f"{text} {INCOMPLETE if incomplete else GO_ON if grown else ''}".strip()
 
@@ -56,29 +63,18 @@ def heading(place: Place) -> str:
     return f"Point {place.index + 1} of {len(place.branch)}"
 
 
-def readout(target: Target, overlapping: int, can_grow: bool) -> str:
-    """One line about what the pointer is over, and what a click will do."""
+def readout(target: Target, overlapping: int, is_open: bool) -> str:
+    """What the pointer is over, and what a click will do."""
     if isinstance(target, Eigenvalue):
-        name = (
-            "Eigenvalue"
-            if target.multiplicity == 1
-            else f"{_times(target.multiplicity)} eigenvalue"
-        )
-        parts = [
-            name.capitalize(),
-            f"Λ = {number_text(target.frequency)}",
-            "Click to grow" * can_grow,
-        ]
+        times = f"{_times(target.multiplicity)} " * (target.multiplicity > 1)
+        name = f"{times}eigenvalue {target.number}".capitalize()
+        where = f"Λ = {number_text(target.frequency)}"
     else:
-        wave, branch = target.wave, target.branch
-        grows = can_grow and (branch is None or target.can_switch)
-        parts = [
-            heading(target) if branch is None or target.point else f"Branch {branch.id}",
-            coordinates(wave),
-            "Click to grow" * grows
-            or f"{overlapping} here: click again for the next" * (overlapping > 1),
-        ]
-    return "\n".join(filter(None, parts))
+        is_plain = target.branch is not None and target.point is None
+        name = f"Branch {target.branch.id}" if target.branch and is_plain else heading(target)
+        where = coordinates(target.wave)
+    several = f"{overlapping} overlap: click again for the next" * (overlapping > 1)
+    return "\n".join(filter(None, [name, where, "Click to grow" if is_open else several]))
 
 
 def card(place: Place) -> str:
@@ -106,6 +102,10 @@ def card(place: Place) -> str:
 
 def branch_name(branch: Branch) -> str:
     return branch.label.removeprefix("Branch ")
+
+
+def _ending(reason: str) -> str:
+    return _ENDINGS.get(reason, f"at the {reason}")
 
 
 def _times(multiplicity: int) -> str:
