@@ -6,8 +6,18 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-# Okabe and Ito's palette, without its black and yellow, which vanish on one theme or the other.
-CATEGORICAL = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+# Okabe and Ito's palette, without its black and yellow, which vanish on one theme or the other;
+# an olive and a violet stand in for them.
+CATEGORICAL = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#8a8a2e",
+    "#8a63d2",
+)
 POSITIVE = "#e0661a"
 NEGATIVE = "#2f86cf"
 # A zero lies on the palest colour on either theme, so its dot is dark on both.

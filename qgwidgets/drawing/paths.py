@@ -106,6 +106,21 @@ def nearest(points: Floats, joined: Mask, target: Floats) -> tuple[int, float, f
     return index, float(shares[index]), float(distances[index])
 
 
+def travelled(points: Floats) -> Floats:
+    """The length of a polyline up to each of its points."""
+    return np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+
+
+def retraced(points: Floats, chosen: Mask, within: float) -> Mask:
+    """Which of the chosen segments of a polyline lie on chosen ones that came well before."""
+    along, found = travelled(points), np.zeros_like(chosen)
+    for index in np.flatnonzero(chosen):
+        earlier = chosen & (along[1:] < along[index] - 3 * within)
+        ends = points[index : index + 2]
+        found[index] = all(nearest(points, earlier, end)[2] < within for end in ends)
+    return found
+
+
 def _area(base: Floats, top: Floats, chosen: Mask) -> Floats:
     """Polygons that all turn the same way, since opposite turns would cancel where they overlap."""
     rightwards = np.diff(base[:, 0]) >= 0

@@ -127,6 +127,12 @@ def test_the_front_and_back_of_a_loop_do_not_cancel():
     assert signed_areas(positive) == pytest.approx([6, 6])
 
 
+def test_the_way_back_along_a_curve_is_recognised():
+    x = np.concatenate([np.linspace(0, 1, 30), np.linspace(1, 0, 41)[1:]])
+    retraced = paths.retraced(np.column_stack([x, x * (1 - x)]), np.ones(69, bool), 0.002)
+    assert not retraced[:29].any() and retraced[31:].all()
+
+
 def zeros_of(function):
     curves = Curves(function.graph, np.full(function.graph.num_edges, 101))
     values = curves.sample(function.grid, function.values)

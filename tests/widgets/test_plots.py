@@ -114,6 +114,17 @@ def test_a_large_graph_says_that_it_is_simplified():
     assert plot.hint.startswith("Simplified")
 
 
+def test_many_edges_are_coloured_until_the_user_chooses(grid):
+    large = qg.templates.rectangular_lattice(15, 15).discretize("uniform", 3).function(1)
+    plot, views = FunctionPlot(), []
+    for function in (large, grid.function(1), large):
+        plot.show(function)
+        views.append(plot.view)
+    plot.view = "height"
+    plot.show(large)
+    assert [*views, plot.view] == ["colour", "height", "colour", "height"]
+
+
 def test_a_failing_handler_reaches_the_page():
     state = State()
     chart = Chart(state=state)

@@ -94,6 +94,13 @@ def test_a_large_graph_lists_what_is_selected_and_leaks_nothing():
     assert len(widget._instances) == built
 
 
+def test_a_click_on_the_plot_selects_an_edge_or_its_end(view):
+    view.plot.view = "edges"
+    for across, edges, vertices in ((0.5, (0,), ()), (0.95, (), (1,))):
+        view.plot.pointer._handle_custom_msg({"type": "click", "x": across, "y": 0.5}, [])
+        assert (view.state.selected_edges, view.state.selected_vertices) == (edges, vertices)
+
+
 def test_saved_settings_come_back(view):
     view.f.fields[0].input.value = "cos(x)"
     state = State(view.state.grid)

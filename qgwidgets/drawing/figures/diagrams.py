@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
+from scipy.spatial.distance import cdist
 
 from ...core.errors import InputError
 from ...core.nonlinear import Branch, Diagram
@@ -18,6 +19,8 @@ _QUANTITIES = {
     "energy": ("energies", "energy E"),
 }
 _LINES = {"stable": "-", "unstable": (0, (3.5, 2))}
+# Closer than this share of the picture, two lines are one.
+_ON_TOP = 0.002
 _MARKERS = {"branch point": "s", "fold": "^", "multiple point": "D"}
 
 
@@ -38,39 +41,71 @@ def diagram(
     Args:
         x, y: two of "frequency", "mass" and "energy".
         stability: False draws every line solid, and spares the eigenproblems that it can take.
-        labels: whether each branch's id is written at its end.
+        labels: whether each branch's id is written on it.
     """
     expect(diagram, (Diagram, Branch), "a Diagram or a Branch")
     if x == y or not {x, y} <= _QUANTITIES.keys():
         raise InputError(f"x and y must be two of {', '.join(_QUANTITIES)}, not {x!r} and {y!r}.")
     ax = axes_or_new(ax, (6.0, 4.2))
     used: set[str] = set()
-    for branch in diagram.branches if isinstance(diagram, Diagram) else [diagram]:
-        points = np.column_stack([getattr(branch, _QUANTITIES[name][0]) for name in (x, y)])
-        shade = CATEGORICAL[(branch.id - 1) % len(CATEGORICAL)]
-        used |= _draw_branch(ax, branch, points, shade, stability)
-        used |= _mark_points(ax, branch, points)
-        if labels and len(points):
-            # Neighbours take opposite sides, as branches often end close together.
-            offset = (4, 4 if branch.id % 4 < 2 else -11)
-            ax.annotate(branch.id, points[-1], offset, textcoords="offset points", color=shade)
+    branches = diagram.branches if isinstance(diagram, Diagram) else [diagram]
+    curves = {
+        branch.id: np.column_stack([getattr(branch, _QUANTITIES[name][0]) for name in (x, y)])
+        for branch in branches
+        if len(branch)
+    }
+    extent = np.ptp(np.concatenate([*curves.values()] or [np.zeros((1, 2))]), axis=0)
+    extent[extent == 0] = 1
+    for branch in (branch for branch in branches if branch.id in curves):
+        used |= _draw_branch(ax, branch, curves[branch.id], extent, stability)
+        used |= _mark_points(ax, branch, curves[branch.id])
+    if labels:
+        marked = [curves[b.id][point.index] for b in branches for point in b.special_points]
+        _label_branches(ax, curves, np.reshape(marked, (-1, 2)), extent)
     tidy(ax, _QUANTITIES[x][1], _QUANTITIES[y][1])
     if legend and used:
         ax.legend(handles=_legend_entries(used), frameon=False, fontsize=9)
     return ax
 
 
-def _draw_branch(ax: Any, branch: Branch, points: Any, shade: str, stability: bool) -> set[str]:
-    look = {"color": shade, "linewidth": 1.6, "label": f"_branch {branch.id}"}
+def _draw_branch(ax: Any, branch: Branch, points: Any, extent: Any, stability: bool) -> set[str]:
+    look = {"color": _shade(branch.id), "linewidth": 1.6, "label": f"_branch {branch.id}"}
     if not stability or len(points) < 2:
         ax.plot(*points.T, marker="." if len(points) == 1 else "", **look)
         return set()
     kinds = np.where(branch.stable_segments, 0, 1)
+    # Mirror images lie on each other, and would fill each other's gaps.
+    kinds[paths.retraced(points / extent, kinds == 1, _ON_TOP)] = -1
     lines = dict(zip(_LINES, paths.grouped(points, kinds, 2), strict=True))
     used = {name for name, line in lines.items() if len(line)}
     for name in sorted(used):
         ax.plot(*lines[name].T, linestyle=_LINES[name], **look)
     return used
+
+
+def _shade(branch_id: int) -> str:
+    return CATEGORICAL[(branch_id - 1) % len(CATEGORICAL)]
+
+
+def _label_branches(ax: Any, curves: dict[int, Any], marked: Any, extent: Any) -> None:
+    """Each id goes where its branch is furthest from the others, and from labels and marks."""
+    spots = {key: _spread_along(points / extent) for key, points in curves.items()}
+    taken = [np.full((1, 2), 1e9), marked / extent]
+    backing = {"facecolor": colour("paper"), "edgecolor": "none", "boxstyle": "round,pad=0.15"}
+    for key, own in spots.items():
+        others = np.concatenate([taken[0], *(spots[other] for other in spots if other != key)])
+        inner = own[len(own) // 8 : -len(own) // 8]
+        room = np.minimum(cdist(inner, others).min(axis=1), 0.1)
+        room += 2 * np.minimum(cdist(inner, np.concatenate(taken)).min(axis=1), 0.06)
+        taken.append(inner[[room.argmax()]])
+        look = {"ha": "center", "va": "center", "fontsize": 9, "bbox": backing}
+        ax.text(*taken[-1][0] * extent, key, color=_shade(key), zorder=2.5, **look)
+
+
+def _spread_along(points: Any) -> Any:
+    travelled = paths.travelled(points)
+    stops = np.linspace(0, travelled[-1], 80)
+    return np.column_stack([np.interp(stops, travelled, column) for column in points.T])
 
 
 def _mark_points(ax: Any, branch: Branch, points: Any) -> set[str]:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.discretization import Discretization
 from ...core.errors import InputError
 from ...core.evolution import Trajectory
 from ...core.function import GraphFunction
@@ -20,7 +19,6 @@ from ..values import number_text
 from .diagrams import diagram
 from .functions import function
 from .layouts import layout
-from .matrices import sparsity
 from .runs import space_time
 from .spectra import spectrum, sweep
 from .style import off_screen
@@ -38,7 +36,6 @@ def _wave(wave: StandingWave, **options: Any) -> Any:
 
 _FIGURES: tuple[tuple[Any, Callable[..., Any]], ...] = (
     (QuantumGraph, layout),
-    (Discretization, sparsity),
     (GraphFunction, function),
     (ExactFunction, lambda exact, **options: function(exact.on(), **options)),
     ((Spectrum, ExactSpectrum), spectrum),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.function import GraphFunction
 from ..curves import Curves, following, point_counts
-from ..scenes import scene_type
+from ..scenes import scene_type, usual_view
 from ..values import Floats, Range, checked_range, drawn_part, part_label, range_of
 from .painters import Setting, painter_for
 from .style import axes_or_new, camera_for, expect
@@ -61,7 +61,7 @@ def staged(
     graph = frames[0].graph
     is_complex = any(np.iscomplexobj(frame.values) for frame in frames)
     part = part or ("abs" if is_complex else "real")
-    kind = scene_type(view or ("height" if graph.num_edges <= 300 else "colour"), graph)
+    kind = scene_type(view or usual_view(graph), graph)
     counts = point_counts(graph, kind.shares(graph), across=_POINTS_ACROSS, budget=_BUDGET)
     finest = np.maximum(*(following(counts, frames[end], budget=_BUDGET) for end in (0, -1)))
     curves = Curves(graph, finest)

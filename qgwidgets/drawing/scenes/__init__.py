@@ -15,6 +15,11 @@ _SCENES: dict[str, type[Scene]] = {
 VIEWS = tuple(_SCENES)
 
 
+def usual_view(graph: QuantumGraph) -> str:
+    """Heights, until there are so many edges that they would be a tangle."""
+    return "height" if graph.num_edges <= 300 else "colour"
+
+
 def scene_type(view: str, graph: QuantumGraph) -> type[Scene]:
     """The scene for a view. A 3-D layout has no direction left for heights, so it takes colour."""
     if view not in VIEWS:
@@ -35,4 +40,5 @@ __all__ = [
     "Stage",
     "Texts",
     "scene_type",
+    "usual_view",
 ]

@@ -22,7 +22,8 @@ class HeightScene(Scene):
         rise = self._tallness(corners) * np.cos(np.radians(camera.elevation)) / (high - low or 1.0)
 
         floor = camera.project(corners)[:, :2]
-        post = floor[np.argmin(floor[:, 0])]
+        # The axis stands as deep as the floor's middle, so that heights there can be read across.
+        post = np.array([floor[:, 0].min(), floor[:4, 1].mean()])
         tops = np.concatenate([camera.project(everything)[:, :2], [post]])
         outline = np.concatenate(
             [floor, *(tops + np.array([0, rise * end]) for end in (low, high))]

@@ -13,6 +13,7 @@ from .frame import Frame
 from .pointer import PointerEvent
 
 _PIXELS_PER_TICK = (75, 36)
+_PLAIN_ZERO = {0: "0"}
 _KEY_STEPS = {"ArrowLeft": (-1, 0), "ArrowRight": (1, 0), "ArrowUp": (0, 1), "ArrowDown": (0, -1)}
 _KEY_ZOOMS = {"+": 0.8, "=": 0.8, "-": 1.25}
 
@@ -114,12 +115,14 @@ class Chart(Frame):
         axes = (self.x_axis, self.y_axis)
         for axis, pixels, spacing in zip(axes, self.pointer.size, _PIXELS_PER_TICK, strict=True):
             # An owner that labels its own ticks places them too.
-            if not axis.tick_labels:
+            if axis.tick_labels in ({}, _PLAIN_ZERO):
                 ticks = _ticks(axis.scale, max(3, round(pixels / spacing)))
                 largest = np.abs(ticks).max()
                 plain = 1e-3 <= largest < 1e6 and not isinstance(axis.scale, bqplot.LogScale)
-                with axis.hold_sync():
-                    axis.tick_values, axis.tick_format = ticks, ".12~g" if plain else ".8~e"
+                # The format goes first, or the transition to the new ticks writes the old one.
+                axis.tick_labels = {} if plain else _PLAIN_ZERO
+                axis.tick_format = ".12~g" if plain else ".8~e"
+                axis.tick_values = ticks
 
 
 def _scale(logarithmic: bool) -> bqplot.Scale:

@@ -11,7 +11,7 @@ import traitlets
 from ...core.graph import QuantumGraph
 from ...drawing.camera import Camera
 from ...drawing.director import Director, simplification
-from ...drawing.scenes import VIEWS
+from ...drawing.scenes import VIEWS, usual_view
 from ...drawing.values import PARTS, checked_range, number_text, part_of
 from ..messages import Messages
 from .canvas import Canvas
@@ -36,6 +36,7 @@ class FunctionPlot(Frame):
     """Shows a `GraphFunction` as heights over the skeleton, in false colour, or edge by edge.
 
     `show` is also the way to animate: while the browser is behind, only the newest frame is kept.
+    Until a view is chosen, it follows the size of the graph.
     """
 
     view: Any = traitlets.Enum(VIEWS, "height")
@@ -47,7 +48,7 @@ class FunctionPlot(Frame):
         self,
         function: Any = None,
         *,
-        view: str = "height",
+        view: str | None = None,
         height: str | None = "360px",
         name: str = "function",
         state: Messages | None = None,
@@ -63,7 +64,8 @@ class FunctionPlot(Frame):
         self._director = Director()
         self._next_title: str | None = None
         self._click_handlers: list[Callable[[int, float], object]] = []
-        self.view = view
+        self.view = view or "height"
+        self._automatic_view = None if view else self.view
         self._add_view_buttons()
         self._follow_pointer()
         self.observe(self._redraw, ["view", "part", "value_range", "camera"])
@@ -74,6 +76,8 @@ class FunctionPlot(Frame):
         """Draw `function`; a `title` appears together with it."""
         self.function, self.graph, self.message = function, function.graph, ""
         self._next_title = title
+        if self._automatic_view not in (None, usual_view(function.graph)):
+            self._automatic_view = self.view = usual_view(function.graph)
         self._redraw()
 
     def show_graph(self, graph: QuantumGraph, message: str = "") -> None:
@@ -115,10 +119,12 @@ class FunctionPlot(Frame):
             _dom_classes=("qg-chart-choice",),
         )
         traitlets.link((self, "view"), (buttons, "value"))
-        self.observe(self._reset_zoom, "view")
+        self.observe(self._note_choice, "view")
         self.add_controls(buttons)
 
-    def _reset_zoom(self, _: object) -> None:
+    def _note_choice(self, _: object) -> None:
+        if self.view != self._automatic_view:
+            self._automatic_view = None
         self.camera = self.camera.zoomed(0)
 
     def _follow_pointer(self) -> None:

@@ -59,9 +59,7 @@ class Entries(widgets.Box):
         wanted = {*list(selected)[:MOST_FIELDS], *own[:_MOST_EXCEPTIONS_LISTED]}
         indices = list(range(count)) if count <= MOST_FIELDS else sorted(wanted)
         self._hint.text = (
-            f"Select any {self._noun} in the editor to give it its own value."
-            if count > MOST_FIELDS
-            else ""
+            f"Click any {self._noun} to give it its own value." if count > MOST_FIELDS else ""
         )
         if indices == self._indices and indices:
             return

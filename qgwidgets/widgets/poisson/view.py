@@ -57,6 +57,7 @@ class PoissonView(Panel):
         state = self.state
         self.plot = FunctionPlot(height=None, name="solution", state=state)
         self.plot.observe(lambda change: state.remember("poisson", view=change.new), "view")
+        self.plot.on_click(self._select)
         self.f = Entries(
             state,
             "f(x) on the edges",
@@ -103,6 +104,17 @@ class PoissonView(Panel):
         self.phi.restore(*form["phi"])
         if saved.get("view") in VIEWS:
             self.plot.view = saved["view"]
+
+    def _select(self, edge: int, x: float) -> None:
+        """A click near an end of an edge means the vertex there."""
+        graph = self.state.graph
+        if self.plot.graph is not graph:
+            return
+        along = x / graph.lengths[edge] if not graph.half_lines[edge] else min(x, 0.5)
+        if abs(along - 0.5) < 0.35:
+            self.state.select(edges=[edge])
+        else:
+            self.state.select(vertices=[(graph.targets if along > 0.5 else graph.sources)[edge]])
 
     def _list_fields(self) -> None:
         state = self.state

@@ -35,7 +35,8 @@ def title_of(spectrum: Spectrum, index: int, parity: str | None) -> str:
 def why_none(spectrum: Spectrum) -> str:
     if len(spectrum.eigenvalues):
         return "Choose an eigenvalue."
+    edge = number_text(spectrum.grid.continuum_edge, 6)
     return (
-        f"No eigenvalue lies above the continuum. {continuum_text(spectrum)}. "
+        f"No eigenvalue lies above the continuous spectrum, λ ≤ {edge}. "
         "A positive α at a vertex, or a negative potential, can bind a state."
     )
