@@ -17,6 +17,7 @@ from ..state import State
 from .exact_formula import FormulaCard
 
 _DOTS = CATEGORICAL[1]
+_LEGEND = [("Σ(k)", ACCENT, "line"), ("k = √−λ, computed on the grid", _DOTS, "circle")]
 
 
 class Root(NamedTuple):
@@ -55,10 +56,6 @@ class DeterminantPanel(Panel):
             scales=scales, colors=[INK], default_size=12, y_offset=-19, align="middle"
         )
         chart.marks = [self.curve, self.dots, self.ring, self.copies]
-        chart.legend = [
-            ("Σ(k)", ACCENT, "line"),
-            ("k = √−λ, computed on the grid", _DOTS, "circle"),
-        ]
         chart.pointer.description = "The secular determinant; the arrows choose an eigenvalue"
         chart.pointer.on_hover(self._hover)
         chart.pointer.on_click(self._click)
@@ -71,8 +68,9 @@ class DeterminantPanel(Panel):
         if reason := _why_none(graph):
             self._plotter.cancel()
             self._plotted = None
+            self.chart.remove_class("qg-outdated")
             self.formula.clear("There is none for this graph.")
-            self._draw(None, [], reason)
+            self.chart.pointer.paced(lambda: self._draw(None, [], reason))
             return
         self.formula.show(graph)
         # A curve and its dots come from one spectrum, so they agree even under a dragged slider.
@@ -98,14 +96,14 @@ class DeterminantPanel(Panel):
             self.copies.text = [f"×{root.multiplicity}" for root in repeated]
         self._mark_chosen()
         if curve is None:
-            chart.title = ""
+            chart.title, chart.legend = "", []
             self.curve.draw([])
             return
         low, high = curve.k[[0, -1]]
         self.curve.draw([[(low, 0), (high, 0)], np.column_stack([curve.k, curve.heights])])
         top = 1.08 * np.abs(curve.heights).max()
         chart.set_limits(x=(low - 0.02 * (high - low), high), y=(-top, top))
-        chart.title = "Its zeros give the eigenvalues λ = −k²"
+        chart.title, chart.legend = "Its zeros give the eigenvalues λ = −k²", _LEGEND
         chart.y_axis.label = "Σ(k), each arch scaled to height 1" if curve.rescaled else "Σ(k)"
 
     def _mark_chosen(self) -> None:
