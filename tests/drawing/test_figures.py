@@ -124,6 +124,12 @@ def test_the_determinant_is_marked_at_its_zeros():
     assert [text.get_text() for text in ax.texts] == ["×3", "×2"]
 
 
+def test_a_determinant_of_many_magnitudes_is_rescaled():
+    ax = figures.secular_determinant(qg.templates.buckyball(), k_max=1.5)
+    heights = ax.lines[1].get_ydata()
+    assert "scaled" in ax.get_ylabel() and (heights.min(), heights.max()) == pytest.approx((-1, 1))
+
+
 def test_a_ladder_shows_the_continuum():
     graph = qg.templates.infinite_star(3, robin=[3, 0, 0, 0])
     texts = [text.get_text() for text in qg.exact_eigs(graph, 1).plot().texts]

@@ -102,8 +102,8 @@ def _false_colour(ax: Any, setting: Setting) -> Paint:
     # Near edges of a 3-D layout are drawn last, and bolder.
     depth = (nearness.max() - nearness[order]) / (np.ptp(nearness) or 1.0)
     widths = boldest * (1 - 0.55 * depth)
-    segments = np.stack([flat[order], flat[order + 1]], axis=1)
-    ends = {"capstyle": "round"}
+    segments: Any = np.stack([flat[order], flat[order + 1]], axis=1)
+    ends: dict[str, Any] = {"capstyle": "round"}
     if graph.num_edges <= 2000:
         ax.add_collection(
             LineCollection(segments, linewidths=widths + 0.8, colors=[colour("muted")], **ends)
@@ -196,6 +196,6 @@ def _add_layers(ax: Any, picture: Picture) -> list[Any]:
 
 
 def _path(row: Floats) -> Path:
-    drawn = np.isfinite(row).all(axis=1)
+    drawn = ~np.isnan(row[:, 1])
     codes = np.where(np.append(False, drawn[:-1]), Path.LINETO, Path.MOVETO)
     return Path(row[drawn], codes[drawn])

@@ -16,6 +16,7 @@ from ...core.linear.sweep import Sweep
 from ...core.values import index_below
 from .. import paths
 from ..colours import CATEGORICAL
+from ..determinant import sample_curve
 from ..ladder import ladder_range, rungs
 from ..values import number_text
 from .functions import function
@@ -90,7 +91,7 @@ def secular_determinant(
         spectrum: the computed eigenvalues to mark. By default the exact ones are.
     """
     expect(graph, QuantumGraph, "a QuantumGraph")
-    determinant = secular_function(graph)
+    secular_function(graph)  # Refuses a graph that has no determinant, with the reason.
     if k_max is None:
         lowest = 0.0 if spectrum is None else spectrum.eigenvalues.min(initial=0.0)
         k_max = 1.06 * math.sqrt(-lowest) if lowest < -1e-9 else 10 * math.pi / graph.total_length
@@ -98,12 +99,12 @@ def secular_determinant(
         raise InputError(f"k_max must be positive, not {k_max:g}.")
     if spectrum is None:
         spectrum = exact_eigs(graph, between=(-(k_max**2), 0))
+    zeros = math.ceil(k_max * graph.total_length / math.pi)
+    curve = sample_curve(graph, 0.0, k_max, zeros, limited=False)
+    assert curve is not None
     ax = axes_or_new(ax, (6.0, 3.2))
-    k = np.linspace(0, k_max, int(np.clip(12 * k_max * graph.total_length, 800, 50_000)))
     ax.axhline(0, color=colour("muted"), linewidth=0.6)
-    values = determinant(k)
-    ax.plot(k, values, color=CATEGORICAL[0])
-    _compress_if_spiky(ax, np.abs(values))
+    ax.plot(curve.k, curve.heights, color=CATEGORICAL[0])
     levels = [(spectrum.eigenvalues[group[0]], len(group)) for group in spectrum.groups]
     roots = [
         (math.sqrt(abs(value)), copies) for value, copies in levels if value <= 1e-9 * k_max**2
@@ -115,7 +116,7 @@ def secular_determinant(
         look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 8}
         ax.annotate(f"×{copies}", (root, 0), (0, -13 if below else 7), **look)
     ax.set_xlim(0, k_max)
-    tidy(ax, "k", "Σ(k)")
+    tidy(ax, "k", "Σ(k), each arch scaled to 1" if curve.rescaled else "Σ(k)")
     return ax
 
 
@@ -127,16 +128,6 @@ def sweep(sweep: Sweep, *, ax: Any = None) -> Any:
     ax.margins(x=0)
     tidy(ax, sweep.label, "λ")
     return ax
-
-
-def _compress_if_spiky(ax: Any, sizes: Any) -> None:
-    """On a large graph the determinant's humps differ by many orders of magnitude."""
-    humps = sizes[1:-1][(sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] > sizes[2:])]
-    if len(humps) and humps.max() > 1e3 * humps.min():
-        lowest = math.floor(math.log10(max(humps.min(), humps.max() * 1e-250)))
-        decades = math.log10(humps.max()) - lowest
-        ax.set_yscale("symlog", linthresh=10.0**lowest, linscale=max(1.0, decades / 8))
-        ax.yaxis.get_major_locator().set_params(numticks=7)
 
 
 def _value_text(values: Any, index: int) -> str:

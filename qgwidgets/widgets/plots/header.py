@@ -1,6 +1,7 @@
 """The parts of a chart that live in the browser: title, legend, read-out and downloads."""
 
 from pathlib import Path
+from typing import Any
 
 import anywidget
 import traitlets
@@ -22,5 +23,5 @@ class Header(anywidget.AnyWidget):
     readout = traitlets.Unicode().tag(sync=True)
     message = traitlets.Unicode().tag(sync=True)
     hint = traitlets.Unicode().tag(sync=True)
-    legend = traitlets.List().tag(sync=True)
+    legend: Any = traitlets.List().tag(sync=True)
     can_reset = traitlets.Bool(False).tag(sync=True)

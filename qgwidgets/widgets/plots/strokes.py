@@ -19,7 +19,7 @@ _Rows = tuple[NDArray[np.floating], ...]
 
 
 def _rows_to_json(rows: _Rows, _widget: object) -> list[dict[str, Any]]:
-    return [{"value": memoryview(row), "dtype": str(row.dtype), "shape": row.shape} for row in rows]
+    return [{"value": row.data, "dtype": str(row.dtype), "shape": row.shape} for row in rows]
 
 
 class _RaggedRows(traitlets.TraitType):

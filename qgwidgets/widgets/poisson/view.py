@@ -108,7 +108,7 @@ class PoissonView(Panel):
     def _select(self, edge: int, x: float) -> None:
         """A click near an end of an edge means the vertex there."""
         graph = self.state.graph
-        if self.plot.graph is not graph:
+        if graph is None or self.plot.graph is not graph:
             return
         along = x / graph.lengths[edge] if not graph.half_lines[edge] else min(x, 0.5)
         if abs(along - 0.5) < 0.35:
