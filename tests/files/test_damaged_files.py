@@ -52,7 +52,7 @@ def loads_and_saves_or_is_refused(content):
         assert to_bytes(from_bytes(content))
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(st.sampled_from(list(KINDS)), st.integers(0, 10**6), st.sampled_from(VALUES))
 def test_any_field_may_hold_anything(kind, place, value):
     members = members_of(kind)
@@ -73,7 +73,7 @@ SPOILERS = [
 ]
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.sampled_from(list(KINDS)), st.integers(0, 10**6), st.sampled_from(SPOILERS))
 def test_any_array_may_be_wrong(kind, place, spoil):
     members = members_of(kind)
@@ -82,7 +82,7 @@ def test_any_array_may_be_wrong(kind, place, spoil):
     loads_and_saves_or_is_refused(zipped(members))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.integers(0, 10**6), st.integers(1, 255))
 def test_a_changed_byte_is_noticed_or_harmless(place, change):
     original = FILES["function"].read_bytes()

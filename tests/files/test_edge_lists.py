@@ -186,6 +186,7 @@ def test_vertex_table_gives_order_positions_and_conditions(read):
     [
         ("vertex,condition\na,0\nbb,dirichlet\n", "'bb', which no edge touches, and lacks 'b'"),
         ("vertex,condition\na,0\nb,dirichelt\n", "condition at 'b'"),
+        ("node,type\na,Dirichlet\nb,free\n", "'type' seems to hold vertex conditions"),
         ("vertex,condition\na,0\na,1\n", "defined twice"),
         ("vertex,lon,lat\na,47,122\nb,48,123\n", "swapped"),
     ],

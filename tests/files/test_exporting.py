@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import scipy.io
 from hypothesis import given
+from hypothesis import strategies as st
 
 import qgwidgets as qg
 from tests.files.strategies import AWKWARD_NAMES, graphs
@@ -47,8 +48,7 @@ def test_networkx_gives_the_graph_back(graph):
     assert (names_of(back), back.length_formulas) == (names_of(graph), graph.length_formulas)
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv"])
-@given(graph=graphs())
+@given(suffix=st.sampled_from(["csv", "tsv"]), graph=graphs())
 def test_two_tables_give_the_problem_back(folder, suffix, graph):
     edges, vertices = folder / f"edges.{suffix}", folder / f"vertices.{suffix}"
     qg.export(graph, edges, vertices=vertices)

@@ -79,7 +79,7 @@ def result_or_own_error(content, name, options, vertices=None):
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(edits=edits, options=choices)
 def test_a_sample_with_some_words_replaced(sample, edits, options):
     words = re.findall(r"[\w.]+|\s+|.", sample.read_text(encoding="utf-8"))

@@ -153,3 +153,10 @@ def test_every_save_button_downloads_its_file(state, tools, downloads):
     assert table.mass.tolist() == pytest.approx(
         [*state.diagram.branch(1).masses, *state.diagram.branch(2).masses]
     )
+
+
+def test_a_download_that_could_not_be_uploaded_again_says_so(monkeypatch, state, tools, downloads):
+    monkeypatch.setattr(qg.limits, "upload_bytes", 100)
+    tools.card("save").buttons["workspace.qg"].click()
+    assert list(downloads) == ["graph.qg"]
+    assert "larger than this page accepts" in state.messages[-1].text

@@ -19,7 +19,7 @@ def matlab(result: Any) -> bytes:
     from scipy.io import matlab as mat
 
     variables = {} if isinstance(result, QuantumGraph) else columns_of(result) | _functions(result)
-    owner = result[0] if isinstance(result, list | tuple) else getattr(result, "nls", result)
+    owner: Any = result[0] if isinstance(result, list | tuple) else getattr(result, "nls", result)
     variables["graph"] = _graph_struct(getattr(owner, "graph", owner))
     stream = io.BytesIO()
     try:

@@ -75,9 +75,9 @@ def _function_columns(functions: dict[str, Any]) -> dict[str, Any]:
 
 def _spectrum_columns(spectrum: Spectrum | ExactSpectrum) -> dict[str, Any]:
     sizes = np.array(spectrum.multiplicities, dtype=int)
-    exact = isinstance(spectrum, ExactSpectrum)
+    indices = spectrum.indices if isinstance(spectrum, ExactSpectrum) else np.arange(len(spectrum))
     return {
-        "index": spectrum.indices if exact else np.arange(len(spectrum.eigenvalues)),
+        "index": indices,
         "eigenvalue": spectrum.eigenvalues,
         "multiplicity": np.repeat(sizes, [len(group) for group in spectrum.groups] or 0),
     }
@@ -104,7 +104,7 @@ def _branch_columns(branches: Sequence[Branch]) -> dict[str, Any]:
 
 def with_real_columns(columns: dict[str, Any]) -> dict[str, Any]:
     """Each complex column as two, since CSV has no complex numbers."""
-    split = {}
+    split: dict[str, Any] = {}
     for name, column in columns.items():
         if isinstance(column, np.ndarray) and column.dtype.kind == "c":
             split |= {f"{name}_real": column.real, f"{name}_imag": column.imag}

@@ -1,5 +1,6 @@
 """Choosing the lengths: a named attribute, else the one usual attribute, else the geometry."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,7 +48,8 @@ def read_lengths(
     if (name := edges.named(choice)) is None:
         problem = f"The edges have no {_noun(network)} {shown(choice)}."
         raise ChoiceNeeded(problem, "length", choices)
-    notes.append(f"Lengths come from the {_noun(network)} {shown(name)}.")
+    place = name if re.fullmatch(r"column \d+", name) else f"the {_noun(network)} {shown(name)}"
+    notes.append(f"Lengths come from {place}.")
     read = numbers.column(
         edges.column(name), lambda e: f"The length of {network.describe([network.edges[e]])}"
     )

@@ -12,7 +12,15 @@ from ...core.limits import limits
 from ...core.values import Array
 from .draft import SHAPE_ATTRIBUTES, Draft, Vertices
 from .lengths import length_choices, read_lengths
-from .network import Attributes, Edge, Network, identifier, is_blank
+from .network import (
+    CONDITION_NAMES,
+    CONDITION_NAMES_IN_TABLES,
+    Attributes,
+    Edge,
+    Network,
+    identifier,
+    is_blank,
+)
 from .numbers import NumberReader
 from .options import ChoiceNeeded, ImportOptions, shown
 from .positions import read_places
@@ -99,9 +107,8 @@ def _names(network: Network, vertices: Attributes) -> list[str]:
 
 
 def _conditions(network: Network, vertices: Attributes, numbers: NumberReader) -> list[float | str]:
-    # In other programs' files, alpha is more likely to be a colour's opacity.
-    alpha = ("alpha", "α", "bc") if network.vertex_delimiter else ()
-    column = vertices.first("condition", "conditions", "robin", "boundarycondition", *alpha)
+    in_table = bool(network.vertex_delimiter)
+    column = vertices.first(*(CONDITION_NAMES_IN_TABLES if in_table else CONDITION_NAMES))
     if column is None:
         return [0.0] * len(network.vertices)
     keys = list(network.vertices)

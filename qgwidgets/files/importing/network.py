@@ -40,6 +40,9 @@ END_NAMES = (
     ("sources", "targets"),
 )
 LENGTH_NAMES = ("length", "lengths", "len", "dist", "distance", "edgelength", "shapelength")
+CONDITION_NAMES = ("condition", "conditions", "robin", "boundarycondition")
+# In other programs' files, alpha is more likely to be a colour's opacity.
+CONDITION_NAMES_IN_TABLES = (*CONDITION_NAMES, "alpha", "α", "bc")
 _UNIT = re.compile(r"\s*[(\[].*|[\s_]+(in[\s_])?(m|km|cm|mm|mi|ft|miles|meters|metres)$", re.DOTALL)
 _BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?"})
 

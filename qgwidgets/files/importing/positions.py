@@ -13,6 +13,14 @@ from .network import Attributes, Network, is_blank, member
 from .numbers import NumberReader
 from .options import ChoiceNeeded, listed, shown
 
+_NAMES = (
+    *((axis, f"{axis}coord", f"pos{axis}") for axis in "xyz"),
+    ("lon", "longitude", "lng", "long"),
+    ("lat", "latitude"),
+    ("pos", "position", "coordinates"),
+)
+COORDINATE_NAMES = tuple(name for names in _NAMES for name in names)
+
 
 @dataclass
 class Places:
@@ -117,13 +125,12 @@ def read_places(
 
 def _coordinate_columns(vertices: Attributes, prefer_plane: bool) -> tuple[list[list[Any]], bool]:
     """The columns of coordinates, and whether their names call them longitude and latitude."""
-    x, y, z = (vertices.first(name, f"{name}coord", f"pos{name}") for name in "xyz")
-    lon, lat = vertices.first("lon", "longitude", "lng", "long"), vertices.first("lat", "latitude")
+    x, y, z, lon, lat, whole = (vertices.first(*names) for names in _NAMES)
     if lon and lat and not (prefer_plane and x and y):
         return [lon, lat], True
     if x and y:
         return [x, y, [0 if is_blank(height) else height for height in z]] if z else [x, y], False
-    points = [_split(cell) for cell in vertices.first("pos", "position", "coordinates") or ()]
+    points = [_split(cell) for cell in whole or ()]
     size = max(map(len, points), default=0)
     if size not in (2, 3):
         return [], False

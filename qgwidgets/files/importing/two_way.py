@@ -16,7 +16,7 @@ _SAME_LENGTH_IF_MARKED = 1e-3
 def return_edges(draft: Draft) -> list[int]:
     """Of each pair of opposite edges with one length and one course, the later edge."""
     flags = Attributes(edge.attributes for edge in draft.network.edges).first("oneway")
-    one_way = [truth(flag) for flag in flags] if flags else [None] * len(draft.sources)
+    one_way = [truth(flag) for flag in flags or [None] * len(draft.sources)]
     sides: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for edge in draft.kept.tolist():
         if one_way[edge]:

@@ -3,13 +3,14 @@
 from collections import Counter
 
 from ...core.errors import FileError
-from .network import Network, plain
-from .options import listed
+from .network import CONDITION_NAMES_IN_TABLES, Network, plain
+from .options import listed, shown
+from .positions import COORDINATE_NAMES
 from .table import Table, read_table
 from .vertex_keys import vertex_key
 
 _KEY_NAMES = ("vertex", "id", "node", "vertexid", "nodeid", "osmid", "name", "label")
-_VERTEX_COLUMNS = ("x", "y", "lon", "lat", "longitude", "latitude", "condition", "robin", "alpha")
+_VERTEX_COLUMNS = (*COORDINATE_NAMES, *CONDITION_NAMES_IN_TABLES)
 
 
 def add_vertex_table(network: Network, text: str, notes: list[str]) -> None:
@@ -24,6 +25,7 @@ def add_vertex_table(network: Network, text: str, notes: list[str]) -> None:
     elif names[0] in _VERTEX_COLUMNS and not set(names) & set(_KEY_NAMES):
         raise FileError("It needs a column called 'vertex' or 'id' that matches the edges' ends.")
     place = _key_column(table, names, network)
+    _check_for_unread_conditions(table, place)
     by_case = Counter(key.casefold() for key in network.vertices)
     respelt = {key.casefold(): key for key in network.vertices if by_case[key.casefold()] == 1}
     exact = {vertex_key(cells[place]) for _, cells in table.rows}
@@ -36,7 +38,21 @@ def add_vertex_table(network: Network, text: str, notes: list[str]) -> None:
         pairs = enumerate(zip(table.columns, cells, strict=True))
         given.add_vertex(key, {name: cell for i, (name, cell) in pairs if i != place and cell})
     _combine(network, given, notes)
+    known = (*_KEY_NAMES, *_VERTEX_COLUMNS)
+    if unused := [n for i, n in enumerate(table.columns) if i != place and plain(n) not in known]:
+        notes.append(f"In the vertex table, {listed(unused)} had no use.")
     network.vertex_delimiter = table.delimiter
+
+
+def _check_for_unread_conditions(table: Table, key_column: int) -> None:
+    for place, name in enumerate(table.columns):
+        if place == key_column or plain(name) in (*CONDITION_NAMES_IN_TABLES, *_KEY_NAMES):
+            continue
+        if "dirichlet" in {plain(name), *(row.cells[place].casefold() for row in table.rows)}:
+            raise FileError(
+                f"The column {shown(name)} seems to hold vertex conditions. Call it 'condition', "
+                "and fill it with α, dirichlet or kirchhoff."
+            )
 
 
 def _is_vertex_header(cells: list[str]) -> bool:

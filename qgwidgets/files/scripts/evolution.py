@@ -87,8 +87,9 @@ def _from_wave(
     if diagram is None or diagram.nls.grid != run.grid or not _same(None, run.initial_velocity):
         return None
     for wave in (workspace.wave, *(wave for branch in diagram.branches for wave in branch)):
-        matches = wave is not None and wave.frequency == recipe["frequency"]
-        if matches and _same(perturbed(wave.function, **options), run.initial):
+        if wave is None or wave.frequency != recipe["frequency"]:
+            continue
+        if _same(perturbed(wave.function, **options), run.initial):
             writer.add(*diagram_lines(writer, diagram), wave_line(writer, workspace, wave))
             return [call("initial = qg.perturbed", Code("wave.function"), **options)]
     return None

@@ -1,6 +1,7 @@
 """Reading an opened file, and saying on the page what became of it."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -81,7 +82,7 @@ class OpenCard(Card):
 
     def _show_saved(self, outcome: Opening | QGError) -> None:
         if isinstance(outcome, Opening):
-            outcome = _attempt(lambda opening=outcome: opening.apply(self.state) or opening)
+            outcome = _attempt(partial(outcome.apply, self.state)) or outcome
         if isinstance(outcome, QGError):
             self.refuse(self._name, outcome)
             return
@@ -108,7 +109,7 @@ class OpenCard(Card):
 
     def _show_import(self, reading: Import, outcome: Any) -> None:
         if not isinstance(outcome, QGError):
-            outcome = _attempt(lambda graph=outcome: self.state.load(graph))
+            outcome = _attempt(partial(self.state.load, outcome))
         offers, needed = dict(reading.offers), ""
         if isinstance(outcome, ChoiceNeeded):
             needed = outcome.option

@@ -66,8 +66,8 @@ def opening_of(result: Any) -> Opening:
             own = Workspace.of(result)  # a copy, since the explorer grows its diagram in place
             traits = {item.name: getattr(own, item.name) for item in fields(own)}
             _point_at_wave(own)
-            graph, grid = traits.pop("graph"), traits.pop("grid")
-            return Opening("workspace", graph if grid is None else grid, traits)
+            del traits["graph"], traits["grid"]
+            return Opening("workspace", own.grid or own.graph, traits)
     raise InputError(
         f"The explorer opens a graph or what qg.load returns, not a {type(result).__name__}."
     )

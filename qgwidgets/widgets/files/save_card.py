@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from ...core.limits import limits
 from ...files.exporting.export import exported, exported_vertices
 from ...files.native.saving import to_bytes
 from ...files.workspace import Workspace
@@ -34,6 +35,10 @@ _VERTICES = _Format(
     "-vertices.csv",
     "as a table of its vertices, with their positions",
     partial(exported_vertices, suffix=".csv"),
+)
+_TOO_LARGE = (
+    "was downloaded, but is larger than this page accepts for Open. It opens with qg.load, or by "
+    "starting qgwidgets with it on your own computer."
 )
 _RESULT = (_QG, _CSV, _MAT)
 # By the name of the state's attribute: its label, and its formats.
@@ -108,7 +113,7 @@ class SaveCard(Card):
         return styled(made, "qg-tight", f"qg-save-{part}")
 
     def _save(self, part: str, kind: _Format) -> None:
-        result = Workspace.of(self.state) if part == "workspace" else getattr(self.state, part)
+        result: Any = Workspace.of(self.state) if part == "workspace" else getattr(self.state, part)
         if part == "diagram":
             result = result.copy()  # it may be growing
         stem = self.name.value
@@ -119,6 +124,8 @@ class SaveCard(Card):
         def deliver(content: bytes) -> None:
             self._downloader.download(name, content)
             self.state.report(f"Sent {name} to your browser's downloads.")
+            if kind is _QG and len(content) > limits.upload_bytes:
+                self.state.report(f"{name} {_TOO_LARGE}", "warning")
 
         # Each has a job of its own, since a job drops a result that a newer request has overtaken.
         key = part + kind.ending
