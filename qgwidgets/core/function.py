@@ -75,9 +75,12 @@ class GraphFunction(NDArrayOperatorsMixin, Immutable, Plottable):
         """d/dx, in each edge's own direction."""
         return GraphFunction(self.grid, self.grid.D @ self.values)
 
-    def integral(self) -> Any:
-        """Σ w ∫ f dx."""
-        return _integrate(self.grid, self.values)
+    def integral(self, *, edges: Any = None) -> Any:
+        """Σ w ∫ f dx, over all edges or the given ones."""
+        if edges is None:
+            return _integrate(self.grid, self.values)
+        chosen = np.isin(self.grid.edge_of, indices_below(edges, self.graph.num_edges, "edge"))
+        return _integrate(self.grid, np.where(chosen, self.values, 0))
 
     def norm(self, p: float = 2) -> float:
         """(Σ w ∫ |f|ᵖ dx)^(1/p); p = inf gives the largest modulus at the grid's points."""

@@ -23,6 +23,7 @@ def close(grid, value):
 def test_calculus(grid):
     f = grid.function([np.sin, "x^2"])
     assert f.integral() == close(grid, 4 + 1 / 3)
+    assert f.integral(edges=[1]) == close(grid, 1 / 3)
     assert f.norm() == close(grid, math.sqrt(math.pi + 1 / 5))
     assert f.norm(3) == close(grid, (8 / 3 + 1 / 7) ** (1 / 3))
     assert f.norm(math.inf) == pytest.approx(1, abs=1e-3)

@@ -124,6 +124,12 @@ def test_an_automatic_layout_draws_a_ring_as_a_circle():
     assert np.ptp(np.linalg.norm(ring.layout.positions, axis=1)) < 0.02
 
 
+def test_loops_at_one_vertex_do_not_cross():
+    graph = qg.QuantumGraph([0, 0, 0, 0], [0, 0, 0, 1], 1)
+    assert np.ptp(graph.shapes.loop_angles[:3]) == 0
+    assert (np.diff(graph.shapes.loop_radii[:3]) > 0).all()
+
+
 def test_arcs_and_paths():
     layout = qg.Layout(
         [[-1, 0, 2], [1, 0, 2]],

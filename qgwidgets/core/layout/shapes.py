@@ -1,5 +1,7 @@
 """Choose the shapes that a layout leaves open: fan out parallel edges, turn loops outwards."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..values import Array
@@ -51,7 +53,7 @@ def _place_loops(
             ]
         )
         unplaced = np.flatnonzero(here & np.isnan(angles))
-        angles[unplaced] = _spread_in_widest_gap(taken, len(unplaced))
+        _nest(unplaced, _open_directions(taken), angles, natural)
     unsized = loops & np.isnan(radii)
     radii[unsized] = natural[unsized]
 
@@ -67,10 +69,19 @@ def _natural_radii(drawn: Array, lengths: Array, loops: Array) -> Array:
     return np.clip(radii, 0.1 * typical, 0.6 * typical)
 
 
-def _spread_in_widest_gap(taken: Array, count: int) -> Array:
+def _open_directions(taken: Array) -> list[float]:
     if not len(taken):
-        return np.pi / 2 + 2 * np.pi * np.arange(count) / max(count, 1)
+        return [np.pi / 2, -np.pi / 2]
     taken = np.sort(taken % (2 * np.pi))
     gaps = np.diff(taken, append=taken[0] + 2 * np.pi)
-    widest = np.argmax(gaps)
-    return taken[widest] + gaps[widest] * np.arange(1, count + 1) / (count + 1)
+    return [(taken + gaps / 2)[np.argmax(gaps)]]
+
+
+def _nest(loops: Array, directions: list[float], angles: Array, radii: Array) -> None:
+    """Circles through one point cross unless they are tangent, so loops lie one inside another."""
+    for side, direction in enumerate(directions):
+        nested = loops[side :: len(directions)]
+        angles[nested] = direction
+        nested = nested[np.argsort(radii[nested], kind="stable")]
+        for inner, outer in pairwise(nested):
+            radii[outer] = max(radii[outer], radii[inner] + 0.4 * radii[nested[0]])
