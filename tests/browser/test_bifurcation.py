@@ -15,6 +15,7 @@ def test_the_mouse_alone_finds_e_and_d_on_the_dumbbell(open_page, host):
     diagram = DiagramPage(page)
     diagram.click(0, 0, "Eigenvalue")
     expect(diagram.guide).to_contain_text("Branch 1 ends")
+    expect(diagram.card.get_by_title("Mass")).to_have_text("N 8")  # the tip, on the limit
     diagram.click(*B, "Transcritical branch point")
     expect(diagram.guide).to_contain_text("Followed 2 branches")
 

@@ -68,7 +68,7 @@ def browser(constant_diagram):
 def test_a_click_on_an_eigenvalue_grows_its_branch(method):
     browser = browse(qg.templates.dumbbell().discretize(method, 20), max_mass="2")
     assert browser.state.diagram is None
-    assert marks(browser, "eigenvalue")[:, 0] == pytest.approx(
+    assert marks(browser, "eigenvalue")[::-1, 0] == pytest.approx(
         [0, 0.0586, 0.4297, 0.8971, 1], abs=1e-3
     )
     send(browser, "hover", 0, 0)
@@ -195,6 +195,7 @@ def test_a_ground_state_is_marked_and_continued_on_half_lines():
     line = qg.templates.infinite_star(2).discretize("chebyshev", 60)
     browser = browse(line, lowest="-1.3", highest="-0.7")
     assert browser._chart.message == wording.START_ELSEWHERE
+    assert browser._chart.band.x[0].min() == 0  # the continuous spectrum is shaded
     start(browser, "ground", mass="2")
     assert marks(browser, "ground state") == pytest.approx(np.array([[-1, 2]]), abs=1e-6)
     send(browser, "click", -1, 2)

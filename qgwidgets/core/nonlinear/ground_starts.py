@@ -52,7 +52,7 @@ def _likely_edges(nls: "NLS", orbits: np.ndarray) -> np.ndarray:
     """It is cheapest on long, light edges and in wells; a bare half-line cannot hold it."""
     grid, graph = nls.grid, nls.graph
     allowed = ~graph.half_lines
-    for edge in np.flatnonzero(graph.half_lines):
+    for edge in np.flatnonzero(graph.half_lines).tolist():
         allowed[edge] = not has_flat_potential(nls, edge)
     wells = np.minimum.reduceat(grid.potential, grid.offsets[:-1])
     return _best(wells + (np.pi * graph.weights / graph.lengths) ** 2, orbits, allowed)

@@ -73,7 +73,7 @@ def _choices(
     cell = _smallest_cell(pair[0])
     if len(cell):
         chosen = left.single_out(pair[0], cell[0], budget)
-        for rival in np.flatnonzero(pair[1] == pair[0][cell[0]]):
+        for rival in np.flatnonzero(pair[1] == pair[0][cell[0]]).tolist():
             yield chosen, right.single_out(pair[1], rival, budget)
 
 

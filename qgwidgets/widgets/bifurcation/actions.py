@@ -174,5 +174,6 @@ class Actions:
 
 def _tip(branch: Branch, earlier: Branch | None) -> Place:
     """The end at which `branch` has just grown."""
-    backward = earlier is not None and len(earlier) > 1 and branch[-1] is earlier[-1]
-    return Place.on(branch, 0 if backward and branch[0] is not earlier[0] else -1)
+    if earlier is not None and branch[-1] is earlier[-1] and branch[0] is not earlier[0]:
+        return Place.on(branch, 0)
+    return Place.on(branch, -1)

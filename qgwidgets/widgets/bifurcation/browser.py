@@ -1,5 +1,6 @@
 """The bifurcation browser: the forms, the diagram and the chosen wave, laid out and joined."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -123,7 +124,8 @@ class BifurcationBrowser(Panel):
     def _draw(self) -> None:
         subject, actions = self._subject, self._actions
         diagram, can_grow = subject.diagram, not subject.is_stale
-        others = [*subject.marked_eigenvalues, *actions.ground_states]
+        others: list[Target] = [*subject.marked_eigenvalues, *actions.ground_states]
+        self._chart.continuum = diagram.nls.frequency_ceiling if diagram else math.inf
         self._chart.show(actions.branches, others, subject.bounds, actions.place)
         graph = self.state.graph if can_grow or diagram is None else diagram.nls.graph
         self._pane.show(actions.place, actions.branches, graph, can_grow)

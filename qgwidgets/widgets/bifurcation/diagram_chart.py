@@ -9,7 +9,7 @@ import numpy as np
 from ...core.nonlinear import Branch
 from ...drawing.colours import CATEGORICAL
 from ..controls import dropdown, set_quietly
-from ..plots import ACCENT, INK, PAPER, Chart, PointerEvent, Strokes
+from ..plots import ACCENT, FAINT, INK, PAPER, Chart, PointerEvent, Strokes
 from ..state import State
 from . import wording
 from .targets import (
@@ -59,6 +59,7 @@ class DiagramChart(Chart):
         # Whether a click on a target would add to the diagram; those that would not are pale.
         self.is_open: Callable[[Target], bool] = lambda _: True
         self.on_point: Callable[[Target | None], object] = lambda _: None
+        self.continuum = np.inf  # the frequency at which the continuous spectrum begins
         self.branches: Sequence[Branch] = ()
         self.targets: list[Target] = []
         self._others: Sequence[Target] = ()
@@ -90,7 +91,7 @@ class DiagramChart(Chart):
         # Without a frequency axis, every eigenvalue would sit at the origin.
         shown = [t for t in others if "frequency" in self.axes or isinstance(t, Place)]
         points = [Place.on(b, point.index) for b in branches for point in b.special_points]
-        self.targets = [*shown, *points]
+        self.targets = [*shown[::-1], *points]  # in a crowd, the first eigenvalue lies on top
         self.pointer.paced(self._draw)
 
     def set_axes(self, axes: Axes) -> None:
@@ -104,6 +105,14 @@ class DiagramChart(Chart):
         self.show(self.branches, self._others, self._bounds, self._chosen)
 
     def _add_marks(self) -> None:
+        self.band = Strokes(
+            self.scales,
+            colors=[FAINT],
+            fill="inside",
+            fill_colors=[FAINT],
+            fill_opacities=[0.6],
+            close_path=True,
+        )
         self._halo = Strokes(self.scales, stroke_width=9, opacities=[0.2])
         self.solid = Strokes(self.scales, stroke_width=2.4)
         self.dashed = Strokes(self.scales, stroke_width=1.8, line_style="dashed")
@@ -117,7 +126,7 @@ class DiagramChart(Chart):
             scales=self.scales, default_size=11, x_offset=4, y_offset=-8, apply_clip=True
         )
         self.marks = [
-            *(self._halo, self.dashed, self.solid, self._numbers, self._hover_ring),
+            *(self.band, self._halo, self.dashed, self.solid, self._numbers, self._hover_ring),
             *(*self.symbols.values(), self._ring),
         ]
 
@@ -151,6 +160,7 @@ class DiagramChart(Chart):
             self._numbers.text = [str(branch.id) for branch in self.branches]
             _move(self._numbers, label_places(curves, spans))
         self._draw_symbols()
+        self._draw_continuum()
         self._draw_choice()
         self._hover(self._pointed_at)
 
@@ -165,11 +175,27 @@ class DiagramChart(Chart):
                     INK
                 ]
         lines = [("stable", INK, "line"), ("unstable", INK, "dashed")] * bool(self.branches)
-        self.legend = lines + [
-            (kind.removesuffix(" point"), colour, symbol)
-            for kind, (_, symbol, colour, _) in _MARKS.items()
-            if kind in kinds
-        ]
+        band = [("continuum", FAINT, "band")] * self._shows_continuum
+        self.legend = (
+            lines
+            + band
+            + [
+                (kind.removesuffix(" point"), colour, symbol)
+                for kind, (_, symbol, colour, _) in _MARKS.items()
+                if kind in kinds
+            ]
+        )
+
+    @property
+    def _shows_continuum(self) -> bool:
+        return "frequency" in self.axes and bool(np.isfinite(self.continuum))
+
+    def _draw_continuum(self) -> None:
+        """Shade the frequencies at which no wave decays along the half-lines."""
+        far = 100 * max(self.x_scale.max - self.x_scale.min, self.y_scale.max - self.y_scale.min)
+        corners = far * np.array([[0, -1], [0, 1], [1, 1], [1, -1]]) + [self.continuum, 0]
+        corners = corners if self.axes[0] == "frequency" else corners[:, ::-1]
+        self.band.draw([corners if self._shows_continuum else []])
 
     def _draw_choice(self) -> None:
         place = self._chosen

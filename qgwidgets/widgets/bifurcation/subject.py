@@ -189,9 +189,8 @@ def _eigenvalues(nls: NLS) -> list[Eigenvalue]:
 def _natural_limits(grid: Discretization, eigenvalues: list[Eigenvalue]) -> tuple[float, ...]:
     """Round limits that hold the first eigenvalues, and let a wave narrow to a typical edge."""
     graph = grid.graph
-    marks = [e.frequency for e in eigenvalues if e.number < _IN_VIEW] or [
-        0.0 if graph.is_compact else -grid.continuum_edge
-    ]
+    marks = [e.frequency for e in eigenvalues if e.number < _IN_VIEW]
+    marks = marks + [-grid.continuum_edge] * (not graph.is_compact) or [0.0]
     finite = graph.lengths[~graph.half_lines]
     typical = finite.mean() if graph.is_compact else min(finite.mean() if len(finite) else 2, 2)
     scale = max(marks[-1] - marks[0], (2 / typical) ** 2, -marks[0])

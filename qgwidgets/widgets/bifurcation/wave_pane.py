@@ -96,7 +96,7 @@ class WavePane(widgets.Box):
         self.grow = button(
             state,
             "Switch here",
-            lambda: self.place and actions.grow_from(self.place),
+            lambda: actions.grow_from(self.place) if self.place else None,
             tooltip="Grow the branches that leave this point",
             icon="code-branch",
         )
@@ -117,9 +117,7 @@ class WavePane(widgets.Box):
 
     def _add_slider(self) -> None:
         self.slider = widgets.IntSlider(readout=False, tooltip="Move along the branch")
-        self.play = widgets.Play(
-            interval=110, repeat=True, show_repeat=False, tooltip="Play along the branch"
-        )
+        self.play = widgets.Play(interval=110, show_repeat=False, tooltip="Play along the branch")
         on_change(self._state, self.slider, self._slide)
         on_change(self._state, self.play, self._slide)
         self.play.observe(self._state.guard(lambda _: self._steady_axes()), "playing")
@@ -140,11 +138,15 @@ class WavePane(widgets.Box):
             if options != self.chooser.options:
                 self.chooser.options = options
             self.chooser.value = self._branch_id
+        last = 0 if branch is None else len(branch) - 1
         for control in (self.slider, self.play):
-            with quietly(control), control.hold_sync():
+            # One message each, and never a value past the range: the page would clamp it, and
+            # send that back as if the user had chosen it.
+            with quietly(control):
                 control.disabled = branch is None
-                control.max = 0 if branch is None else len(branch) - 1
+                control.max = max(control.max, last)
                 control.value = self.place.index if self.place else 0
+                control.max = last
 
     def _slide(self, index: int) -> None:
         if self.place is not None and (branch := self.place.branch) is not None:
