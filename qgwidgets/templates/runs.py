@@ -46,7 +46,7 @@ def _soliton(title: str, summary: str, t_final: float, **graph: Any) -> Evolutio
 def _kinks(speed: float, summary: str) -> EvolutionPreset:
     width = f"sqrt(1-{speed}^2)"
     return EvolutionPreset(
-        f"Kinks on the tetrahedron, c = {speed}",
+        f"Tetrahedron kinks, c = {speed}",
         summary,
         lambda: flat_tetrahedron(length=10).discretize("uniform", 50),
         equations.SineGordon(),
@@ -70,13 +70,13 @@ evolution_presets: Mapping[str, EvolutionPreset] = MappingProxyType(
             {"t_final": 10, "dt": 0.01, "method": "crank_nicolson"},
         ),
         "balanced_star": _soliton(
-            "Soliton on the balanced star",
+            "Soliton, balanced star",
             "With weights 2, 1, 1 the soliton passes the vertex without reflection.",
             11,
             weights=[2, 1, 1],
         ),
         "unbalanced_star": _soliton(
-            "Soliton on the unbalanced star",
+            "Soliton, unbalanced star",
             "With equal weights part of the soliton is reflected, and momentum is lost.",
             15,
             robin=[0, "dirichlet", "dirichlet", "dirichlet"],
@@ -84,7 +84,7 @@ evolution_presets: Mapping[str, EvolutionPreset] = MappingProxyType(
         "reflected_kinks": _kinks(0.9, "Three sine-Gordon kinks, too slow to pass the vertices."),
         "transmitted_kinks": _kinks(0.95, "Three sine-Gordon kinks, fast enough to pass."),
         "kpp_on_honeycomb": EvolutionPreset(
-            "KPP front on the honeycomb",
+            "KPP front, honeycomb",
             "A small population grows to 1 and invades the lattice as a front.",
             lambda: honeycomb_hexagon(4).discretize("uniform", 10),
             equations.FisherKPP(diffusivity=0.1),

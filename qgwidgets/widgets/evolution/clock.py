@@ -38,9 +38,7 @@ class Clock:
 
     def play(self) -> None:
         with self._lock:
-            if self.at_end:
-                self.seek(0)
-            self.playing = True
+            self.playing, self._position = True, self.frame
             self._last_tick = self._last_seen = self._now()
             self._wait()
 

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Callable
+from typing import Any
 
 import bqplot
 import ipywidgets as widgets
@@ -13,12 +14,29 @@ from ...drawing.colours import CATEGORICAL, ColourScale
 from ...drawing.unrolled import Unrolled
 from ...drawing.values import Range, number_text, part_of, ticks_between
 from ..messages import Messages
+from ..panel import close_all
 from ..plots import Chart, PointerEvent, Strokes
 
 # About a pixel each.
 _COLUMNS, _ROWS = 400, 240
 _COLOURS = dict(zip(("mass", "energy", "momentum", "heat"), CATEGORICAL, strict=False))
 _ROUNDING = -16.0
+_GAP = (np.nan, np.nan)
+
+
+class History(widgets.Box):
+    """Both charts, on one time axis. A click or a drag on either calls `seek(time)`."""
+
+    def __init__(self, state: Messages, seek: Callable[[float], object]) -> None:
+        self.drift, self.space_time = DriftChart(state, seek), SpaceTimeChart(state, seek)
+        classes = ("qg-row", "qg-fill", "qg-evolution-history")
+        super().__init__([self.drift, self.space_time], _dom_classes=classes)
+
+    def set_times(self, start: float, end: float) -> None:
+        end = end if end > start else start + 1
+        for chart in self.children:
+            _label_ticks(chart.x_axis, ticks_between(start, end, 6))
+            chart.set_limits(x=(start, end))
 
 
 class _TimeChart(Chart):
@@ -32,13 +50,14 @@ class _TimeChart(Chart):
         self.pointer.on_click(lambda event: seek(event.x))
         self.pointer.on_drag(lambda event: seek(event.x))
 
-    def _make_room_for_legend(self, change: object) -> None:
-        """The room is always there, so that the two charts line up."""
 
-    def label_ticks(self, values: np.ndarray, labels: list[str]) -> None:
-        with self.y_axis.hold_sync():
-            self.y_axis.tick_values = values
-            self.y_axis.tick_labels = dict(zip(values.tolist(), labels, strict=True))
+def _label_ticks(axis: bqplot.Axis, values: np.ndarray, labels: list[str] | None = None) -> None:
+    labels = [number_text(value, 4) for value in values] if labels is None else labels
+    # The browser looks a label up by its own spelling of the number, in which 3.0 is "3".
+    keys = [int(value) if value.is_integer() else value for value in values.tolist()]
+    # In this order, and apart: new values start a transition that would keep the old labels.
+    axis.tick_labels = dict(zip(keys, labels, strict=True))
+    axis.tick_values = values
 
 
 class DriftChart(_TimeChart):
@@ -46,19 +65,18 @@ class DriftChart(_TimeChart):
 
     def __init__(self, state: Messages, seek: Callable[[float], object]) -> None:
         super().__init__(state, "invariants", "Drift of the invariants", "", seek)
+        self.layout.flex = "1.15 1 0"  # room for three names in the legend
         self.curves = Strokes(self.scales, stroke_width=1.75)
         self.marks = [self.curves]
         self._known: dict[int, dict[str, float]] = {}
         self._shown: tuple[np.ndarray, dict[str, np.ndarray]] = (np.zeros(0), {})
         self.pointer.on_hover(self._hovered)
 
-    def clear(self) -> None:
-        self._known, self._shown = {}, (np.zeros(0), {})
-        self.curves.draw([[]])
-        self.legend = []
+    def forget(self) -> None:
+        self._known = {}
 
     def show(self, run: Trajectory, total: int) -> None:
-        """Draw `run`, which extends the one shown since `clear`."""
+        """Draw `run`, which extends the one shown since `forget`."""
         frames = sorted({*range(0, len(run), math.ceil(total / _COLUMNS)), len(run) - 1})
         for frame in frames:
             if frame not in self._known:
@@ -78,7 +96,9 @@ class DriftChart(_TimeChart):
         colours = [_COLOURS.get(name, CATEGORICAL[-1]) for name in names]
         self.curves.colors = colours
         self.curves.draw([np.column_stack([times, row]) for row in rows])
-        self.legend = [(name, colour, "line") for name, colour in zip(names, colours, strict=True)]
+        self.legend = [
+            (name, colour, "circle") for name, colour in zip(names, colours, strict=True)
+        ]
 
     def _on_log_axis(self, series: dict[str, np.ndarray]) -> list[np.ndarray]:
         self.title = "Relative drift"
@@ -88,7 +108,9 @@ class DriftChart(_TimeChart):
         ends = np.max(rows, axis=1, initial=_ROUNDING, where=np.isfinite(rows))
         low = max(math.floor(ends.min()) - 3, _ROUNDING)
         powers = np.arange(high, low - 1, -math.ceil((high - low) / 3), dtype=float)
-        self.label_ticks(powers, [f"1e{p:.0f}".replace("-", "−") if p else "1" for p in powers])
+        _label_ticks(
+            self.y_axis, powers, [f"1e{p:.0f}".replace("-", "−") if p else "1" for p in powers]
+        )
         self.set_limits(y=(low, high))
         return list(rows.clip(min=low))
 
@@ -97,7 +119,7 @@ class DriftChart(_TimeChart):
         rows = list(series.values())
         self.fit([], np.append(rows, 0.0))
         ticks = ticks_between(self.y_scale.min, self.y_scale.max, 4)
-        self.label_ticks(ticks, [number_text(tick, 3) for tick in ticks])
+        _label_ticks(self.y_axis, ticks)
         return rows
 
     def _hovered(self, event: PointerEvent) -> None:
@@ -112,23 +134,15 @@ class SpaceTimeChart(_TimeChart):
 
     def __init__(self, state: Messages, seek: Callable[[float], object]) -> None:
         super().__init__(state, "space-time", "Space and time", "edge", seek)
-        self.image = bqplot.Image(
-            image=widgets.Image(value=_png(np.zeros((1, 1, 4), np.uint8))), scales=self.scales
-        )
+        # bqplot notices another image widget, but not new pixels in the same one.
+        shown, self._spare = (widgets.Image(value=_png(np.zeros((1, 1, 4), "u1"))) for _ in "ab")
+        self.image = bqplot.Image(image=shown, scales=self.scales, pixelated=False)
         self._borders = Strokes(self.scales, colors=["#ffffff"], stroke_width=1, opacities=[0.6])
         self.marks = [self.image, self._borders]
         self.x_axis.grid_lines = self.y_axis.grid_lines = "none"
-        self._sampling: tuple[object, object] = (None, None)
-        self.clear()
-
-    def clear(self) -> None:
-        self.image.visible = self._borders.visible = False
-        self.legend = []
+        self._sampling: tuple[Any, Any] = (None, None)
 
     def show(self, run: Trajectory, part: str, limits: Range) -> None:
-        if len(run) < 2:
-            self.clear()
-            return
         if self._sampling[0] is not run.grid:
             self._lay_out(run)
         start, end = run.times[[0, -1]]
@@ -137,21 +151,25 @@ class SpaceTimeChart(_TimeChart):
         frames = np.interp(middles, run.times, np.arange(len(run))).round().astype(int)
         values = np.column_stack([self._sampling[1] @ run.values[frame] for frame in frames])
         scale = ColourScale.spanning(*limits, cyclic=part == "phase")
-        self.image.image.value = _png(scale.rgb(part_of(values[::-1], part)))
+        self._spare.value = _png(scale.rgb(part_of(values[::-1], part)))
         with self.image.hold_sync():
-            self.image.x, self.image.y, self.image.visible = [start, end], [0, 1], True
-        self._borders.draw([[(t, y) for y in self._bounds for t in (start, end, np.nan)]])
-        self._borders.visible = True
+            self.image.image, self._spare = self._spare, self.image.image
+            self.image.x, self.image.y = [start, end], [0, 1]
+        self._borders.draw([[p for y in self._bounds for p in ((start, y), (end, y), _GAP)]])
         keys = np.linspace(scale.low, scale.high, 3)
         colours = [scale.colours[index] for index in scale.bins(keys)]
         self.legend = [(number_text(k, 3), c, "square") for k, c in zip(keys, colours, strict=True)]
+
+    def close(self) -> None:
+        close_all(self._spare)
+        super().close()
 
     def _lay_out(self, run: Trajectory) -> None:
         axis = Unrolled(run.graph)
         places = axis.locate((np.arange(_ROWS) + 0.5) / _ROWS)
         self._sampling = (run.grid, run.grid.sampling_matrix(*places))
         self._bounds = axis.bounds[1:-1] if run.graph.num_edges <= 12 else []
-        self.label_ticks(*axis.ticks(7))
+        _label_ticks(self.y_axis, *axis.ticks(7))
 
 
 def _png(pixels: np.ndarray) -> bytes:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
@@ -10,12 +11,13 @@ from ...core.evolution import Trajectory
 from ...core.function import GraphFunction
 from ...drawing.values import number_text
 from ..controls import button, dropdown, on_change, row, show, styled
+from ..panel import close_all
 from ..plots import FunctionPlot
 from ..runner import running_loop
 from ..state import State
 from .clock import Clock
 from .extent import Extent
-from .history import DriftChart, SpaceTimeChart
+from .history import History
 from .timeline import Timeline
 
 _PARTS = {"abs": "Modulus", "real": "Real part", "imag": "Imaginary part", "phase": "Phase"}
@@ -26,28 +28,25 @@ _SECONDS_BETWEEN_CHARTS = 0.5
 class Player(widgets.Box):
     """The plot shows a frame of the run or, after `preview`, the data that a run would start from.
 
-    `on_pause(paused)` tells when the user holds or releases the playback.
+    `on_pause` and `on_play` are called when the user presses the button.
     """
 
-    def __init__(self, state: State, on_pause: Callable[[bool], object]) -> None:
+    def __init__(
+        self, state: State, *, on_pause: Callable[[], object], on_play: Callable[[], object]
+    ) -> None:
         super().__init__(_dom_classes=("qg-column", "qg-grow", "qg-evolution-stage"))
-        self.state, self._on_pause = state, on_pause
+        self.state, self._on_pause, self._on_play = state, on_pause, on_play
         self.run: Trajectory | None = None
         self.previewing = True
+        self.history: History | None = None
         self._extent, self._t_final, self._charted = Extent(), 1.0, 0.0
-        self._grid = None
+        self._grid: Any = None
         self.plot = FunctionPlot(height=None, name="evolution", state=state)
-        self.clock = Clock(
-            state.guard(self._draw), lambda: self.plot.ready, state.guard(self._rest)
-        )
+        draw, rest = state.guard(self._draw), state.guard(self._rest)
+        self.clock = Clock(draw, lambda: self.plot.ready, rest)
         self.plot.on_ready(self.clock.painted)
-        self.drift = DriftChart(state, self._seek_time)
-        self.space_time = SpaceTimeChart(state, self._seek_time)
-        self._history = row(
-            self.drift, self.space_time, classes=("qg-fill", "qg-evolution-history")
-        )
-        self.children = (self.plot, self._transport(), self._history)
-        self.load(None)
+        self.children = (self.plot, self._transport())
+        self._update_transport()
 
     def _transport(self) -> widgets.Box:
         state, clock = self.state, self.clock
@@ -69,22 +68,26 @@ class Player(widgets.Box):
             tooltip="Playback speed",
             value=1.0,
         )
-        self.loop = widgets.ToggleButton(icon="repeat", tooltip="Play in a loop")
-        on_change(state, styled(self.loop, "qg-icon"), lambda loop: setattr(clock, "loop", loop))
+        self.loop = widgets.ToggleButton(description="Loop", tooltip="Start again at the end")
+        on_change(state, self.loop, lambda loop: setattr(clock, "loop", loop))
         controls = (self.play_button, self.timeline, self.speed, self.loop)
         return row(*controls, classes=("qg-evolution-transport",))
 
-    def load(self, run: Trajectory | None) -> None:
-        """Take another run, without showing it yet."""
+    def start_over(self) -> None:
+        """Prepare for another run, which `extend` brings."""
         self.clock.pause()
-        self.run, self._extent = None, Extent()
+        self.run, self._extent, self._charted, self.previewing = None, Extent(), 0.0, True
         self.clock.frame = self.clock.available = self.clock.total = 0
-        self.drift.clear()
-        self.space_time.clear()
-        show(self._history, run is not None)
-        self.play_button.disabled = run is None
-        if run is not None:
-            self.extend(run)
+        if self.history is not None:
+            self.history.drift.forget()
+
+    def forget(self) -> None:
+        """Show no run."""
+        self.start_over()
+        if self.history is not None:
+            self.children = self.children[:2]
+            close_all(self.history)
+            self.history = None
         self._update_transport()
 
     def extend(self, run: Trajectory, plan: tuple[int, float] | None = None) -> None:
@@ -124,13 +127,15 @@ class Player(widgets.Box):
         self._update_transport()
 
     def play(self) -> None:
-        """With no event loop there is nothing to play on, so this goes to the last frame."""
-        if self.run is None:
-            return
-        if running_loop() is None:
-            self.clock.seek(len(self.run))
-            return
-        self.clock.play()
+        """Play on, or from the start if the last frame is on screen."""
+        if self.clock.at_end:
+            self.clock.seek(0)
+        self.play_on()
+
+    def play_on(self) -> None:
+        """With no event loop there is no clock to play by, and the frame stays."""
+        if running_loop() is not None:
+            self.clock.play()
         self.clock.seek(self.clock.frame)
 
     def pause(self) -> None:
@@ -147,9 +152,12 @@ class Player(widgets.Box):
             self.scrub(int(np.abs(self.run.times - moment).argmin()))
 
     def _toggle(self) -> None:
-        pausing = self.clock.playing
-        (self.pause if pausing else self.play)()
-        self._on_pause(pausing)
+        if self.clock.playing:
+            self.pause()
+            self._on_pause()
+        else:
+            self.play()
+            self._on_play()
 
     def _rest(self) -> None:
         if not self.previewing:
@@ -179,6 +187,7 @@ class Player(widgets.Box):
                 start, now = run.times[0], run.times[clock.frame]
                 timeline.label = f"t = {_fixed(now, self._t_final - start)}"
                 timeline.cursor = (now - start) / (self._t_final - start or 1)
+        self.play_button.disabled = run is None
         self.play_button.icon = "pause" if clock.playing else "play"
         self.play_button.tooltip = "Pause" if clock.playing else "Play"
 
@@ -205,12 +214,13 @@ class Player(widgets.Box):
 
     def _draw_charts(self) -> None:
         assert self.run is not None
+        if self.history is None:
+            self.history = History(self.state, self._seek_time)
+            self.children = (*self.children, self.history)
         run, part = self.run, self._part_of(self.run.values)
-        start = float(run.times[0])
-        for chart in (self.drift, self.space_time):
-            chart.set_limits(x=(start, self._t_final if self._t_final > start else start + 1))
-        self.drift.show(run, self.clock.total)
-        self.space_time.show(run, part, self._extent.of(run, part))
+        self.history.set_times(float(run.times[0]), self._t_final)
+        self.history.drift.show(run, self.clock.total)
+        self.history.space_time.show(run, part, self._extent.of(run, part))
         self._charted = time.monotonic()
 
 

@@ -51,7 +51,7 @@ class PulseSection(Section):
     def refresh(self) -> None:
         pulses = pulses_on(self.form)
         for key, field in self.fields.items():
-            fill(field, format_number(float(f"{pulses[-1][key]:.6g}")) if pulses else "")
+            fill(field, format_number(float(f"{pulses[-1][key]:.4g}")) if pulses else "")
         show(self.fields["velocity"], issubclass(self.form.kind, WithMomentum))
         if len(pulses) > 1:
             self.add.value = True

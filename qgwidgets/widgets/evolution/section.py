@@ -47,17 +47,15 @@ class Section(widgets.Box):
         made.add_class("qg-evolution-chooser")
         return made
 
-    def visible_fields(self) -> Iterator[Field]:
-        return _visible_fields(self)
 
-
-def _visible_fields(widget: Any) -> Iterator[Field]:
+def visible_fields(widget: Any) -> Iterator[Field]:
+    """The fields inside `widget` that are not hidden."""
     if "qg-hidden" in getattr(widget, "_dom_classes", ()):
         return
     if isinstance(widget, Field):
         yield widget
     for child in getattr(widget, "children", ()):
-        yield from _visible_fields(child)
+        yield from visible_fields(child)
 
 
 def fill(field: Field, text: str) -> None:

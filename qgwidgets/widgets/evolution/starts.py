@@ -14,6 +14,7 @@ from ...core.formulas import parse_number
 from ...core.function import GraphFunction
 from ...core.graph import QuantumGraph
 from ...core.linear.spectrum import eigs
+from ...drawing.values import number_text
 from .form import GIVEN, Form, fitted
 
 
@@ -39,7 +40,7 @@ def prepare(form: Form, equation: Equation) -> Callable[[], Start]:
 
 
 def pulses_on(form: Form) -> list[dict[str, Any]]:
-    """The form's pulses that are still on the graph, or else one on its longest edge."""
+    """The form's pulses that are still on the graph, or else one on a long edge."""
     graph = form.state.graph
     typed = form["pulses"]
     kept = [p for p in typed if p["edge"] < graph.num_edges and p["x"] <= graph.lengths[p["edge"]]]
@@ -51,7 +52,8 @@ def pulses_on(form: Form) -> list[dict[str, Any]]:
 
 def _first_pulse(graph: QuantumGraph) -> dict[str, Any]:
     lengths = np.where(graph.half_lines, 4.0, graph.lengths)
-    edge = int(np.argmax(lengths))
+    # On a loop the pulse would meet its own tail.
+    edge = int(np.lexsort((-lengths, graph.sources == graph.targets))[0])
     length = float(lengths[edge])
     width = 1.0 if 0.5 <= length <= 100 else float(f"{length / 8:.1g}")
     return {"edge": edge, "x": length / 2, "width": width, "height": 1.0, "velocity": 1.0}
@@ -128,11 +130,12 @@ def _given(form: Form, equation: Equation) -> Callable[[], Start]:
 
 def outlook(wave: Any, size: float) -> tuple[str, float]:
     """What a perturbed wave will do, and a time long enough to see that."""
+    name = f"The wave at Λ = {number_text(wave.frequency)}"
     rate = 0.0 if wave.stable else wave.linearization().growth_rate
     if rate <= 0:
-        return "This wave is stable: it should stay put.", _round(20 / (abs(wave.frequency) or 1))
+        return f"{name} is stable, so it should stay put.", _round(20 / (abs(wave.frequency) or 1))
     return (
-        f"This wave is unstable: the perturbation should grow like exp({rate:.3g} t).",
+        f"{name} is unstable: the perturbation should grow like exp({rate:.3g} t).",
         _round((max(-math.log(size or 1e-12), 0) + 6) / rate),
     )
 

@@ -33,11 +33,9 @@ class TimeSection(Section):
         self.method = self.chooser("Method", lambda name: form.update(method=name), "The stepper")
         self._options = column(self.method, row(*self._option_fields()), classes=("qg-hidden",))
         self._options.add_class("qg-evolution-options")
-        self.children = (
-            row(until, step, classes=("qg-evolution-pairs",)),
-            self.more,
-            self._options,
-        )
+        self.children = (self.more, self._options)
+        # Its owner places this beside the Run button, where it never scrolls out of sight.
+        self.span = row(until, step, classes=("qg-evolution-pairs",))
 
     def refresh(self) -> None:
         form, kind = self.form, self.form.kind
