@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .. import __version__
-from ..core.limits import limits
-from .hosting import FILE_VARIABLE, message_size
+from .hosting import FILE_VARIABLE
 
 DASHBOARD = Path(__file__).parent / "dashboard.ipynb"
 NOTEBOOK_FOLDER = "qgwidgets-notebooks"
@@ -74,8 +73,7 @@ def _open_lab(arguments: argparse.Namespace, options: list[str]) -> None:
             print(f"Copied {len(copies)} example files to {destination}")
     except OSError as error:
         print(f"The example notebooks were not copied: {error}", file=sys.stderr)
-    settings = {"websocket_max_message_size": message_size(limits.upload_bytes)}
-    own = [f"--ip={arguments.ip}", f"--ServerApp.tornado_settings={settings}"]
+    own = [f"--ip={arguments.ip}"]
     if arguments.port:
         own += [f"--port={arguments.port}", "--ServerApp.port_retries=0"]
     own += ["--no-browser"] * arguments.no_browser + ["--allow-root"] * arguments.allow_root

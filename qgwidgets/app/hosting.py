@@ -1,6 +1,5 @@
 """What a hosted dashboard may use, and for how long."""
 
-import math
 import os
 
 from ..core.limits import limits
@@ -34,8 +33,3 @@ def apply_dashboard_limits() -> None:
     """Lower this process's limits, for a dashboard that some other server has started."""
     for name, value in zip(DASHBOARD_LIMITS, limit_variables().values(), strict=True):
         setattr(limits, name, float(value))
-
-
-def message_size(upload_bytes: float) -> int:
-    """The websocket message size that lets the largest allowed upload through."""
-    return 2**40 if math.isinf(upload_bytes) else int(upload_bytes) + 10 * 2**20

@@ -12,7 +12,7 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
-from .hosting import CULL_SECONDS, limit_variables, message_size
+from .hosting import CULL_SECONDS, limit_variables
 
 # Voilà's page links to a CDN for icons that it also bundles; with no network that link stalls it.
 _CONTENT_POLICY = (
@@ -41,14 +41,12 @@ class _PageHandler(TornadoVoilaHandler):
 
 
 def _configuration(ip: str, port: int | None, open_browser: bool, behind_proxy: bool) -> Config:
-    upload_bytes = float(limit_variables()["QGWIDGETS_MAX_UPLOAD_BYTES"])
     config = Config()
     config.Voila.ip = ip
     config.Voila.open_browser = open_browser
     if port is not None:
         config.Voila.port, config.Voila.port_retries = port, 0
     config.Voila.tornado_settings = {
-        "websocket_max_message_size": message_size(upload_bytes),
         "headers": {"Content-Security-Policy": _CONTENT_POLICY},
         # Checking the Host header keeps other web sites away from a server on loopback.
         "allow_remote_access": behind_proxy or ip not in ("127.0.0.1", "localhost", "::1"),

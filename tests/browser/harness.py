@@ -73,7 +73,9 @@ def running(arguments, port, folder, environment=None):
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     env = {**os.environ, "OPENBLAS_NUM_THREADS": "1", **(environment or {})}
     env.update({name: str(Path(folder, ".home", name)) for name in private})
+    # Kernels start as they do for a user: with Jupyter's plotting backend, and compiled modules.
     env.pop("MPLBACKEND", None)
+    env.pop("PYTHONDONTWRITEBYTECODE", None)
     log = Path(folder, f".server-{port}.log")
     with log.open("w") as output:
         command = [sys.executable, *map(str, arguments)]
@@ -122,7 +124,10 @@ class Harness(ExitStack):
         `window` is `width`, `height` and `scale`. Uncaught JavaScript errors gather in
         `page.errors`. Under Voilà the default is the dashboard that `qgwidgets` serves.
         """
-        name = self._write_notebook(code, host)
+        if code is None and host == "voila":
+            name = Path(shutil.copy(DASHBOARD, self.folder)).name
+        else:
+            name = self.write_notebook(PRELUDE + (code or "qg.Explorer()"))
         page = self.new_page(**window)
         if host == "voila":
             page.goto(f"{self.url(host)}/voila/render/{name}?theme={theme}")
@@ -175,13 +180,11 @@ class Harness(ExitStack):
             "--LabApp.extension_manager=readonly",
         ]
 
-    def _write_notebook(self, code, host):
+    def write_notebook(self, code):
+        """The name of a new notebook of one cell, in the folder that both hosts serve."""
         name = f"page{next(self._numbers)}.ipynb"
-        if code is None and host == "voila":
-            shutil.copy(DASHBOARD, self.folder / name)
-            return name
         hidden = {"jupyter": {"source_hidden": True}}
-        cell = nbformat.v4.new_code_cell(PRELUDE + (code or "qg.Explorer()"), metadata=hidden)
+        cell = nbformat.v4.new_code_cell(code, metadata=hidden)
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), self.folder / name)
         return name

@@ -42,11 +42,11 @@ def test_the_inspector_sets_an_edges_data_and_the_canvas_shows_it(editor):
 def test_the_slider_is_centred_on_the_length_and_stays_put_while_dragged(editor):
     form = edge_form(editor, 1)
     form.length.input.value = "500"
-    ends = (form.slider.min, form.slider.max)
-    assert 10 ** np.mean(ends) == pytest.approx(500)
-    form.slider.value = 654.321
-    assert (editor.graph.lengths[1], form.length.text) == (654, "654")
-    assert (form.slider.min, form.slider.max) == ends
+    for end, length in ((form.slider.max, 2500), (form.slider.min, 100)):
+        form.slider.value = end
+        assert (editor.graph.lengths[1], form.length.text) == (length, str(length))
+    form.length.input.value = "7"
+    assert form.slider.value == 0
 
 
 def test_several_edges_are_set_at_once(editor):

@@ -16,7 +16,6 @@ from ..controls import (
     button,
     format_number,
     on_change,
-    quietly,
     row,
     segmented,
     set_quietly,
@@ -26,7 +25,8 @@ from ..controls import (
 from ..state import State
 from . import edits
 
-_SLIDER_DECADES = 0.7
+# The slider runs from the length over this factor to the length times it.
+_SLIDER_FACTOR, _SLIDER_STEPS = 5, 100
 _CONDITIONS = (
     ("Kirchhoff", "kirchhoff", "Continuous, and the weighted outgoing derivatives sum to zero"),
     ("Robin", "robin", "Continuous, and Σ w ψ′ + αψ = 0"),
@@ -80,7 +80,7 @@ def _header(state: State, title: Text, delete: Callable[[], None], *buttons: Any
 
 class EdgeForm(widgets.Box):
     def __init__(self, state: State, delete: Callable[[], None]) -> None:
-        self._state, self._sliding = state, False
+        self._state, self._sliding, self._centre = state, False, 1.0
         self.title = Text("", "qg-heading")
         self.length = self._field(
             "Length",
@@ -98,8 +98,13 @@ class EdgeForm(widgets.Box):
             "V(x), with x from 0 at the edge's start, such as -2*sech(x-1)^2",
             size="wide",
         )
-        self.slider = widgets.FloatLogSlider(
-            step=0.005, readout=False, tooltip="Drag to change the length"
+        # Whole steps about 0: the front end rounds any other value, and sends that back.
+        self.slider = widgets.IntSlider(
+            0,
+            min=-_SLIDER_STEPS,
+            max=_SLIDER_STEPS,
+            readout=False,
+            tooltip="Drag to change the length",
         )
         on_change(state, styled(self.slider, "qg-grow"), self._slide)
         self.infinite = button(
@@ -121,11 +126,6 @@ class EdgeForm(widgets.Box):
     def refresh(self) -> None:
         graph, edges = self._state.graph, self._state.selected_edges
         first, is_infinite = edges[0], graph.half_lines[list(edges)]
-        self.title.text = (
-            f"Edge {first}: {graph.sources[first]} → {graph.targets[first]}"
-            if len(edges) == 1
-            else f"{len(edges):,} edges"
-        )
         lengths = (graph.length_formulas[e] or format_number(graph.lengths[e]) for e in edges)
         self.length.set_text(_common(lengths))
         _refill(self.weight, _common(format_number(graph.weights[e]) for e in edges))
@@ -133,7 +133,13 @@ class EdgeForm(widgets.Box):
         self.slider.disabled = self.reverse.disabled = bool(is_infinite.any())
         (self.infinite.add_class if is_infinite.all() else self.infinite.remove_class)("mod-active")
         if not (self._sliding or self.slider.disabled):
-            self._centre_slider(float(graph.lengths[first]))
+            self._centre = float(graph.lengths[first])
+            set_quietly(self.slider, 0)
+        self.title.text = (
+            f"Edge {first}: {graph.sources[first]} → {graph.targets[first]}"
+            if len(edges) == 1
+            else f"{len(edges):,} edges"
+        )
 
     def _field(self, label: str, edit: Any, parse: Any, tooltip: str, **options: Any) -> Field:
         def apply(value: Any) -> None:
@@ -144,17 +150,12 @@ class EdgeForm(widgets.Box):
             state, label, "", apply, parse=parse, tooltip=tooltip, placeholder="mixed", **options
         )
 
-    def _centre_slider(self, length: float) -> None:
-        slider, middle = self.slider, math.log10(length)
-        with quietly(slider), slider.hold_sync(), slider.hold_trait_notifications():
-            slider.min, slider.max = middle - _SLIDER_DECADES, middle + _SLIDER_DECADES
-            slider.value = length
-
-    def _slide(self, length: float) -> None:
+    def _slide(self, offset: int) -> None:
+        length = edits.rounded(self._centre * _SLIDER_FACTOR ** (offset / _SLIDER_STEPS), 3)
         state, edges = self._state, self._state.selected_edges
         self._sliding = True
         try:
-            graph = edits.with_lengths(state.graph, edges, edits.rounded(length, 3))
+            graph = edits.with_lengths(state.graph, edges, length)
             state.edit(graph, merge=("length", edges))
         finally:
             self._sliding = False
