@@ -1,6 +1,6 @@
 """A branch of standing waves, and its special points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,6 @@ from .continuation.curve import Curve
 from .continuation.geometry import Arc, Metric
 from .continuation.options import ContinuationOptions
 from .jacobian import scales_of
-from .morse import index_range
 from .wave import StandingWave, state_of
 
 if TYPE_CHECKING:
@@ -172,37 +171,56 @@ class Branch(Plottable):
 
     def waves_at(self, frequency: float) -> list[StandingWave]:
         """Every wave of this frequency, solved for, in order along the branch."""
-        frequency = parse_number(frequency)
-        offsets = self.frequencies - frequency
+        target = parse_number(frequency)
+        found = self._where(self.frequencies - target, lambda state: state[-1] - target)
+        return [
+            StandingWave(self.nls, wave.values, target, morse_index=wave.morse_index)
+            if wave.frequency != target
+            else wave
+            for wave in found
+        ]
+
+    def wave_at(self, frequency: float) -> StandingWave:
+        """The first wave of this frequency along the branch."""
+        return self._first(self.waves_at(frequency), "frequency", frequency, self.frequencies)
+
+    def waves_with_mass(self, mass: float) -> list[StandingWave]:
+        """Every wave of this mass, solved for, in order along the branch."""
+        target = parse_number(mass)
+        offsets = np.where(np.isclose(self.masses, target, 1e-13, 0), 0, self.masses - target)
+        return self._where(offsets, lambda state: self.nls.mass(state[:-1]) - target)
+
+    def wave_with_mass(self, mass: float) -> StandingWave:
+        """The first wave of this mass along the branch."""
+        return self._first(self.waves_with_mass(mass), "mass", mass, self.masses)
+
+    def _first(self, waves: list[StandingWave], name: str, value: Any, had: Array) -> StandingWave:
+        if not waves:
+            raise InputError(
+                f"Branch {self.id} has no wave of {name} {value}: it runs from "
+                f"{had.min():.8g} to {had.max():.8g}."
+            )
+        return waves[0]
+
+    def _where(self, offsets: Array, gauge: Callable[[Array], float]) -> list[StandingWave]:
+        """The waves at which `gauge` vanishes, given its values at the points."""
         found = []
         for i in range(len(self) - self.is_closed):
             if offsets[i] == 0:
                 found.append(self.waves[i])
-            elif i + 1 < len(self) and offsets[i] * offsets[i + 1] < 0:
-                found.append(self._solve_between(i, frequency))
+            elif i + 1 < len(self) and np.sign(offsets[i]) == -np.sign(offsets[i + 1]):
+                found.append(self._solve_between(i, gauge))
         return found
 
-    def wave_at(self, frequency: float) -> StandingWave:
-        """The first wave of this frequency along the branch."""
-        for wave in self.waves_at(frequency):
-            return wave
-        raise InputError(
-            f"Branch {self.id} has no wave of frequency {frequency}: it runs from "
-            f"{self.frequencies.min():.8g} to {self.frequencies.max():.8g}."
-        )
-
-    def _solve_between(self, i: int, frequency: float) -> StandingWave:
+    def _solve_between(self, i: int, gauge: Callable[[Array], float]) -> StandingWave:
         nls, left, right = self.nls, self.waves[i], self.waves[i + 1]
         group = symmetries(nls.grid, sign_flip=nls.nonlinearity.is_odd)
         start, end = state_of(left), state_of(right)
         metric = Metric.natural(nls.grid, scales_of(nls, right.values, right.frequency))
         chord = Arc(metric, start, end, end - start, end - start)
-        curve = Curve(nls, group.fixing(left.values, right.values))
-        state = curve.where(chord, lambda state: state[-1] - frequency)
-        index = (right if any(p.index == i for p in self.special_points) else left).morse_index
-        if left.morse_index != right.morse_index:
-            index = int(np.clip(index, *index_range(nls, state)))
-        return StandingWave(nls, state[:-1], frequency, morse_index=index)
+        state = Curve(nls, group.fixing(left.values, right.values)).where(chord, gauge)
+        regular = right if any(point.index == i for point in self.special_points) else left
+        return StandingWave(nls, state[:-1], state[-1], morse_index=regular.morse_index)
 
     def __len__(self) -> int:
         return len(self.waves)

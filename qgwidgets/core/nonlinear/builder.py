@@ -29,7 +29,6 @@ from .wave import StandingWave, state_of
 if TYPE_CHECKING:
     from .nls import NLS
 
-_EASY_STEP = 0.05
 _INCOMPLETE = "the list of branches from there may be incomplete."
 
 
@@ -46,26 +45,25 @@ class Builder:
             self.record.note(f"Eigenvalue {index} has multiplicity {multiplicity}; {_INCOMPLETE}")
         for seed in (seed for seed, _ in found if seed):
             wave = wave_at_node(seed.node)
-            if known := self._known(wave, options):
-                yield from self.resume(known, show=True)
+            if known := self._families(options).reaching_zero(self.record.branches, wave):
+                yield from self._revisit(known, options)
                 continue
             waves, origin = [wave], Origin("eigenfunction", wave.frequency, index=index)
-            if wave.mass > 1e-4 * min(options.max_mass, 10):
-                if (state := seeds.linear_limit(seed.curve, seed.node.state)) is not None:
-                    waves.insert(0, wave_at_node(seed.node, state, wave.morse_index))
+            off_axis = wave.mass > 1e-4 * min(options.max_mass, 10)
+            if off_axis and (state := seeds.linear_limit(seed.curve, seed.node.state)) is not None:
+                waves.insert(0, wave_at_node(seed.node, state, wave.morse_index))
             yield (branch := self._new(waves, origin, options, "origin"))
-            yield from grow(branch, 1, seed, self.group, 0.3)
+            yield from grow(branch, 1, seed, self.group)
 
     def from_wave(self, wave: StandingWave, options: ContinuationOptions) -> Iterator[Branch]:
-        if known := self._known(wave, options):
-            yield from self.resume(known, show=True)
+        if known := self._families(options).through(self.record.branches, wave):
+            yield from self._revisit(known, options)
             return
         seed = seeds.from_state(self.nls, self.group, state_of(wave))
         origin = Origin("wave", wave.frequency)
         yield (branch := self._new([wave_at_node(seed.node)], origin, options, UNFINISHED))
-        for branch in grow(branch, 0, seed, self.group, _EASY_STEP):  # noqa: B020
-            yield branch
-        if not branch.is_closed:
+        yield from grow(branch, 0, seed, self.group)
+        if not (branch := self.record.branch(branch.id)).is_closed:
             yield from self._grow_end(branch, 1, _turned(seed))
 
     def switch(self, point: SpecialPoint, options: ContinuationOptions) -> Iterator[Branch]:
@@ -87,7 +85,9 @@ class Builder:
                     warn(f"One of the branches that leave {where} could not be started.")
                     continue
                 wave = wave_at_node(seed.node)
-                if families.through(self.record.branches, wave):
+                # The directions at a multiple point are approximate, so two may lead to one branch.
+                may_repeat = point.multiplicity > 1 and seed.step > FIRST_STEP / 5
+                if may_repeat and families.through(self.record.branches, wave):
                     continue
                 waves = [wave_at_node(seed.node, state, wave.morse_index), wave]
                 depth, way = parent.origin.depth + 1, freeze(direction)
@@ -128,28 +128,27 @@ class Builder:
             self.record.note(f"A branch leaves Λ = {point.frequency:.8g} beyond the limits.")
             options = options.reaching(first.frequency, first.mass)
         yield (branch := self._new(waves, origin, options, "origin"))
-        yield from grow(branch, 1, seed, self.group, 2 * FIRST_STEP)
+        yield from grow(branch, 1, seed, self.group)
 
     def _grow_end(self, branch: Branch, end: int, seed: Seed | None = None) -> Iterator[Branch]:
-        step = _EASY_STEP
         if seed is None:
             try:
-                branch, seed, step = self._seed_at_end(branch, end)
+                branch, seed = self._seed_at_end(branch, end)
             except (ConvergenceError, SingularProblemError):
                 warn(f"Branch {branch.id} could not be followed any further.")
                 reasons = list(branch.stop_reasons)
                 reasons[end] = "no convergence"
                 yield replace(branch, stop_reasons=(reasons[0], reasons[1]))
                 return
-        yield from grow(branch, end, seed, self.group, step)
+        yield from grow(branch, end, seed, self.group)
 
-    def _seed_at_end(self, branch: Branch, end: int) -> tuple[Branch, Seed, float]:
+    def _seed_at_end(self, branch: Branch, end: int) -> tuple[Branch, Seed]:
         """Pick up an end again. One that is a special point first gets a regular neighbour."""
         last, inner = (branch[-1], branch[-2:][0]) if end else (branch[0], branch[:2][-1])
         state, outward = state_of(last), state_of(last) - state_of(inner)
         if last is inner and branch.origin.kind == "wave":
             seed = seeds.from_state(self.nls, self.group, state)
-            return branch, _turned(seed) if end else seed, _EASY_STEP
+            return branch, _turned(seed) if end else seed
         if last is inner:
             outward = np.append(last.values, 0)
         metric = Metric.natural(self.nls.grid, scales_of(self.nls, last.values, last.frequency))
@@ -158,10 +157,10 @@ class Builder:
             if point.wave is last:
                 direction = point.tangent * math.copysign(1, metric.dot(point.tangent, outward))
                 seed = seeds.leave(self.nls, symmetry, state, direction, None)
-                return _with_wave(branch, end, wave_at_node(seed.node)), seed, 2 * FIRST_STEP
+                return _with_wave(branch, end, wave_at_node(seed.node)), seed
         curve = Curve(self.nls, symmetry)
-        seed = Seed(curve, curve.first_node(state, metric.weights * outward))
-        return branch, seed, min(max(metric.norm(outward), FIRST_STEP), 0.3)
+        node = curve.first_node(state, metric.weights * outward)
+        return branch, Seed(curve, node, min(max(metric.norm(outward), 1e-5), 0.3))
 
     def _new(
         self, waves: list[StandingWave], origin: Origin, options: ContinuationOptions, first: str
@@ -169,14 +168,13 @@ class Builder:
         options = options.reaching(waves[-1].frequency, waves[-1].mass)
         return Branch(self.record.next_id, tuple(waves), (), origin, options, (first, UNFINISHED))
 
-    def _known(self, wave: StandingWave, options: ContinuationOptions) -> Branch | None:
-        """The branch through this wave, extended if the limits have grown since."""
-        known = self._families(options).through(self.record.branches, wave)
-        if known is None:
-            return None
-        self.record.note(f"The wave at Λ = {wave.frequency:.8g} is on branch {known.id} already.")
+    def _revisit(self, known: Branch, options: ContinuationOptions) -> Iterator[Branch]:
+        """A branch that was asked for again, extended if the limits have grown since."""
+        self.record.note(f"That family is in the diagram already, as branch {known.id}.")
         wider = known.options.covering(options)
-        return known if wider == known.options else reopened(known, wider)
+        yield from self.resume(
+            known if wider == known.options else reopened(known, wider), show=True
+        )
 
     def _families(self, options: ContinuationOptions) -> Families:
         return Families(None if options.mirror_images else self.group)
@@ -195,7 +193,7 @@ def reopened(branch: Branch, options: ContinuationOptions) -> Branch:
 
 def _turned(seed: Seed) -> Seed:
     node = seed.node
-    return Seed(seed.curve, replace(node, tangent=-node.tangent, rates=-node.rates))
+    return seed._replace(node=replace(node, tangent=-node.tangent, rates=-node.rates))
 
 
 def _with_wave(branch: Branch, end: int, wave: StandingWave) -> Branch:

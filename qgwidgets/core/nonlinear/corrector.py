@@ -48,8 +48,8 @@ def correct(
 ) -> Corrected:
     """The solution near `guess` that meets the constraint.
 
-    It fails as soon as more than `patience` steps have not contracted, so that what it returns
-    is the nearby solution and no other.
+    `project` keeps the steps among symmetric functions, where the guess must lie. It fails once
+    more than `patience` steps have not contracted, so that it returns the nearby solution only.
     """
     iterate = _Iterate(nls, guess, project, damping)
     sizes: list[float] = []
@@ -81,7 +81,7 @@ class _Iterate:
 
     def __init__(self, nls: "NLS", guess: Array, project: Projection, damping: float) -> None:
         self.nls, self.project, self.damping = nls, project, damping
-        self.state = np.append(project(guess[:-1]), guess[-1])
+        self.state = guess
         self.forces = nls.nonlinearity(self.state[:-1])
         self.residual: Array | None = None
 
@@ -102,7 +102,7 @@ class _Iterate:
         self.residual = (frequency - self.jacobian.b) * step + shift * (u - self.anchor)
         self.residual += self.forces - before
         peak = np.abs(u).max()
-        if self.damping:
+        if self.jacobian.is_shifted:
             self.remainder = np.abs(self.residual).max() / (peak * self.reach)
             self.residual += excess + shift * self.response_excess
         size = np.abs(step).max() / peak + abs(shift) / self.reach
@@ -114,10 +114,10 @@ class _Iterate:
         self.jacobian, self.anchor = Jacobian(self.nls.grid, b, damping=self.damping), u
         self.reach = np.abs(b).max() + abs(frequency) or 1.0
         if self.residual is None:
-            rhs, start = (self.jacobian.b - frequency) * u - self.forces, u
+            rhs, start = (b - frequency) * u - self.forces, u
         else:
             rhs, start = -self.residual, np.zeros_like(u)
-        starts = np.array([start, np.zeros_like(u)]).T if self.damping else 0.0
+        starts = np.array([start, np.zeros_like(u)]).T
         solved, excesses = self.jacobian.solve_with_excess(np.array([rhs, -u]).T, starts)
         (new, self.response), (excess, self.response_excess) = self.project(solved).T, excesses.T
         return new - start, excess

@@ -1,5 +1,6 @@
 """Several waves of one frequency, from one guess."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,31 +14,44 @@ from .wave import StandingWave, warn_if_doubtful
 if TYPE_CHECKING:
     from .nls import NLS
 
+_ATTEMPTS = 12
+
+
+def another_wave(
+    nls: "NLS", guess: Array, frequency: float, known: list[Array], max_iterations: int
+) -> Array:
+    """A solution that is not among the `known` ones; the guess is shaken whenever that fails."""
+    start, failure = guess, None
+    for attempt in range(_ATTEMPTS if guess.any() else 1):
+        if attempt:
+            start = _shaken(nls, guess, frequency, seed=attempt + _ATTEMPTS * len(known))
+            # Plain Newton converges from far more starts, and a shaken one often lands anew.
+            with suppress(ConvergenceError):
+                found = newton(nls, start, frequency, max_iterations)
+                if all(_differ(nls, found, other) for other in known):
+                    return found
+        try:
+            return deflated_newton(nls, start, frequency, max_iterations, known)
+        except ConvergenceError as error:
+            failure = failure or error
+    assert failure is not None
+    raise failure
+
 
 def several_waves(nls: "NLS", guess: Array, frequency: float, count: int) -> list[StandingWave]:
-    """Deflate each solution found and start again, shaking the guess whenever that fails."""
-    waves: list[StandingWave] = []
-    known: list[Array] = []
-    start, failure = guess, None
-    for attempt in range(10 + 6 * count):
-        try:
-            if attempt:
-                known.append(deflated_newton(nls, start, frequency, 80, known))
-            else:
-                known.append(newton(nls, start, frequency, 60))
-        except ConvergenceError as error:
-            if not guess.any():
-                raise
-            start, failure = _shaken(nls, guess, frequency, attempt), failure or error
-            continue
-        wave = StandingWave(nls, known[-1], frequency)
-        if not any(_alike(wave, other) for other in waves):
-            waves.append(warn_if_doubtful(wave))
-        if len(waves) == count:
-            break
-    if failure and not waves:
-        raise failure
-    return waves
+    """Deflate each solution found, and start again."""
+    try:
+        known = [newton(nls, guess, frequency, 60)]
+    except ConvergenceError:
+        known = [another_wave(nls, guess, frequency, [], 80)]
+    waves = [StandingWave(nls, known[0], frequency)]
+    with suppress(ConvergenceError):
+        while len(waves) < count and len(known) < 6 * count:
+            known.append(another_wave(nls, guess, frequency, known, 80))
+            wave = StandingWave(nls, known[-1], frequency)
+            if not any(_alike(wave, other) for other in waves):
+                waves.append(wave)
+    return [warn_if_doubtful(wave) for wave in waves]
 
 
 def _shaken(nls: "NLS", u: Array, frequency: float, seed: int) -> Array:
@@ -49,6 +63,11 @@ def _shaken(nls: "NLS", u: Array, frequency: float, seed: int) -> Array:
     smoother = Jacobian(grid, grid.potential - rate)
     smooth = smoother.solve(smoother.solve(noise * np.exp(-np.sqrt(rate) * along_half_line / 4)))
     return u + np.abs(u).max() * smooth / np.abs(smooth).max()
+
+
+def _differ(nls: "NLS", u: Array, v: Array) -> bool:
+    signs = (1, -1) if nls.nonlinearity.is_odd else (1,)
+    return all(nls.mass(u - sign * v) > 1e-8 * nls.mass(u) for sign in signs)
 
 
 def _alike(a: StandingWave, b: StandingWave) -> bool:

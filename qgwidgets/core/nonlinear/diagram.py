@@ -11,8 +11,9 @@ from ..values import Array, freeze, positive_count
 from .branch import Branch, SpecialPoint
 from .continuation.options import ContinuationOptions
 from .continuation.seeds import linear_spectrum
-from .growing import Growing, default_limits
+from .growing import Growing
 from .nls import NLS
+from .reach import default_limits
 from .record import Call, Record
 from .storage import record_from_data, record_to_data
 from .wave import StandingWave
@@ -128,7 +129,8 @@ class Diagram(Growing, Plottable):
     def switch(self, point: SpecialPoint, *, progress: bool = True, **options: Any) -> list[Branch]:
         """The new branches that leave a branch point, one for each side that is a new family.
 
-        At a multiple point the list may be incomplete.
+        The side towards lower frequency comes first. At a multiple point the list may be
+        incomplete.
         """
         return _drain(self.iter_switch(point, **options), progress)
 

@@ -31,6 +31,20 @@ class Families:
                     return branch
         return None
 
+    def reaching_zero(self, branches: Iterable[Branch], wave: StandingWave) -> Branch | None:
+        """A branch that meets ψ = 0 in the shape of this faint wave."""
+        spacing = scales_of(wave.nls, wave.values, wave.frequency).spacing
+        for branch in branches:
+            for end, reason in zip((branch[0], branch[-1]), branch.stop_reasons, strict=True):
+                starts = reason == "origin" and branch.origin.kind == "eigenfunction"
+                if (
+                    (starts or reason == "zero solution")
+                    and abs(end.frequency - wave.frequency) < 0.1 * spacing
+                    and self._same(end.values / end.mass**0.5, wave.values / wave.mass**0.5, 0.01)
+                ):
+                    return branch
+        return None
+
     def leaving(
         self, branches: Iterable[Branch], wave: StandingWave, direction: Array
     ) -> Branch | None:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..discretization.resolution import natural_unit
 from ..errors import InputError
 from ..formulas import parse_number
 from ..limits import limits
@@ -16,12 +15,10 @@ from ..values import indices_below, numbers_each
 from .branch import Branch, SpecialPoint
 from .builder import Builder, reopened
 from .continuation.options import ContinuationOptions
-from .continuation.seeds import linear_spectrum
 from .nls import NLS
+from .reach import eigenfunctions_within, pushed
 from .record import Call, Record
 from .wave import StandingWave
-
-_FIRST_EIGENFUNCTIONS = 3
 
 
 class Growing:
@@ -84,7 +81,7 @@ class Growing:
         found = self._own_branch(branch)
         chosen, arguments = self._checked(found.options, options)
         if not options and found.is_finished:
-            chosen = _pushed(found, self._record.options)
+            chosen = pushed(found, self._record.options)
         if options or found.is_finished:
             found = reopened(found, chosen)
         if found.is_finished:
@@ -124,20 +121,21 @@ class Growing:
             return
         # A family is computed once, so repeating the call only adds what it had not reached.
         method, arguments = calls[-1].method, dict(calls[-1].arguments)
-        subject = arguments.pop(next(iter(arguments)), None) if arguments else None
         if method == "explore":
             first = all(call.method == "explore" for call in calls)
-            yield from self._explore(subject, record.options.changed(**arguments), seed=first)
+            depth = arguments.pop("depth")
+            yield from self._explore(depth, record.options.changed(**arguments), seed=first)
         elif method == "from_eigenfunction":
-            yield from builder.from_eigenfunction(subject, record.options.changed(**arguments))
+            index = arguments.pop("index")
+            yield from builder.from_eigenfunction(index, record.options.changed(**arguments))
         elif method == "switch":
-            branch, place = self._own_point(subject)
+            branch, place = self._own_point(arguments["point"])
             yield from builder.switch(branch.special_points[place], record.branches[-1].options)
 
     def _explore(self, depth: int, options: ContinuationOptions, seed: bool) -> Iterator[Branch]:
         builder = self._builder()
         if seed:
-            for index in _eigenfunctions_within(self.nls, options):
+            for index in eigenfunctions_within(self.nls, options):
                 yield from builder.from_eigenfunction(index, options)
         yield from builder.explore(depth, options)
 
@@ -216,44 +214,6 @@ class Growing:
         if place >= len(branch.special_points):
             raise InputError(f"Branch {branch.id} has no special point {place}.")
         return branch, place
-
-
-def default_limits(nls: NLS) -> dict[str, Any]:
-    """Limits on the graph's own scale, for a diagram that was given none."""
-    unit, lowest = natural_unit(nls.graph), min(0.0, nls.frequency_ceiling)
-    if not np.isnan(slope := nls.nonlinearity.slope_at_zero):
-        lowest = min([lowest, *(-linear_spectrum(nls, 1).eigenvalues - slope)])
-    return {
-        "frequency_range": (float(f"{lowest - 4 / unit**2:.3g}"), np.inf),
-        "max_mass": float(f"{20 * nls.graph.weights.mean() / unit:.3g}"),
-    }
-
-
-def _eigenfunctions_within(nls: NLS, options: ContinuationOptions) -> list[int]:
-    frequencies = -linear_spectrum(nls, _FIRST_EIGENFUNCTIONS).eigenvalues
-    frequencies -= nls.nonlinearity.slope_at_zero
-    within = np.flatnonzero(frequencies <= options.frequency_range[1] + 1e-9).tolist()
-    if not within:
-        raise InputError("There is no branch to explore from; start one from a wave or pulses.")
-    return within
-
-
-def _pushed(branch: Branch, diagram: ContinuationOptions) -> ContinuationOptions:
-    """The diagram's limits where they are wider; otherwise half as far again."""
-    old = branch.options
-    wider = old.covering(diagram)
-    (low, high), mass, points = wider.frequency_range, wider.max_mass, wider.max_points
-    reach = max(np.ptp(branch.frequencies), 0.2 * np.abs(branch.frequencies).max()) / 2
-    for reason, wave in zip(branch.stop_reasons, (branch[0], branch[-1]), strict=True):
-        if reason == "frequency limit" and wave.frequency == wider.frequency_range[0]:
-            low = wave.frequency - reach
-        elif reason == "frequency limit" and wave.frequency == wider.frequency_range[1]:
-            high = wave.frequency + reach
-        elif reason == "mass limit" and wider.max_mass == old.max_mass:
-            mass = 1.5 * old.max_mass
-        elif reason == "point limit" and wider.max_points == old.max_points:
-            points = old.max_points + max(old.max_points // 2, 2)
-    return wider.changed(frequency_range=(low, high), max_mass=mass, max_points=points)
 
 
 def _whole(value: Any, name: str) -> int:

@@ -25,11 +25,9 @@ _TROUBLE = {
 }
 
 
-def grow(
-    branch: Branch, end: int, seed: Seed, group: SymmetryGroup, step: float
-) -> Iterator[Branch]:
+def grow(branch: Branch, end: int, seed: Seed, group: SymmetryGroup) -> Iterator[Branch]:
     """Snapshots of the branch as its first (0) or last (1) end grows from the seed."""
-    for grown in _Growth(branch if end else reverse(branch), seed, group, step).run():
+    for grown in _Growth(branch if end else reverse(branch), seed, group).run():
         yield grown if end else reverse(grown)
 
 
@@ -57,11 +55,11 @@ def _mass_slope(node: Node, state: Array, tangent: Array) -> float:
 class _Growth:
     """The branch's last wave is the seed's."""
 
-    def __init__(self, branch: Branch, seed: Seed, group: SymmetryGroup, step: float) -> None:
+    def __init__(self, branch: Branch, seed: Seed, group: SymmetryGroup) -> None:
         self.branch, self.nls, self.curve = branch, branch.nls, seed.curve
         self.waves, self.points = list(branch.waves), list(branch.special_points)
         self.index = branch.waves[-1].morse_index
-        self.stepper = Stepper(seed.curve, seed.node, step, branch.options)
+        self.stepper = Stepper(seed.curve, seed.node, seed.step, branch.options)
         self.endings = Endings(branch, seed.curve, group)
         self.warned: set[str] = set()
 

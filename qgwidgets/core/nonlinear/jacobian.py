@@ -70,25 +70,32 @@ class Jacobian:
     """
 
     def __init__(self, grid: Discretization, b: Array, *, damping: float = 0.0) -> None:
-        self.b, self.damping = b, damping
-        try:
-            self._operator = grid.factor(1.0, b + 1j * damping if damping else b)
-        except SingularProblemError:
-            self.b = b - 1e-10 * (np.abs(b).max() or 1.0)
-            self._operator = grid.factor(1.0, self.b)
+        self.grid, self.b = grid, b
+        self._shift_by(1j * damping if damping else 0.0)
+
+    @property
+    def is_shifted(self) -> bool:
+        return bool(self._shift)
 
     def solve(self, rhs: Array) -> Array:
-        return self._operator.solve(rhs).real
+        return self.solve_with_excess(rhs)[0]
 
     def solve_with_excess(self, rhs: Array, start: Array | float = 0.0) -> tuple[Array, Array]:
-        """The solution y, and L·y − rhs, which only damping makes nonzero.
+        """The solution y, and L·y − rhs, which is zero unless the operator `is_shifted`.
 
-        The modes that damping leaves alone keep their values from `start`.
+        The modes that a shift leaves alone keep their values from `start`.
         """
-        if not self.damping:
-            return self._operator.solve(rhs), np.zeros(rhs.shape[1:])
-        y = self._operator.solve(rhs + 1j * self.damping * start)
-        return y.real, self.damping * y.imag
+        if not self._shift:
+            try:
+                return self._operator.solve(rhs), np.zeros(rhs.shape[1:])
+            except SingularProblemError:  # Exactly singular, by a fluke of rounding.
+                self._shift_by(-1e-10 * (np.abs(self.b).max() + self.grid.eigenvalue_scale))
+        y = self._operator.solve(rhs + self._shift * start)
+        return y.real, (self._shift * (start - y)).real
+
+    def _shift_by(self, shift: complex) -> None:
+        self._shift = shift
+        self._operator = self.grid.factor(1.0, self.b + shift if shift else self.b)
 
     def count_positive(self) -> int:
         return int(self._operator.count_positive())

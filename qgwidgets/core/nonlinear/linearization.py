@@ -108,7 +108,9 @@ class _Resolvent:
             operator = LinearOperator((size, size), lambda r: self.both(r)[0], dtype=float)
             start = np.random.default_rng(0).standard_normal(size)
             try:
-                values, vectors = eigs(operator, count, v0=start, ncv=min(size, 3 * count + 10))
+                values, vectors = eigs(
+                    operator, count, v0=start, ncv=min(size, 3 * count + 10), tol=1e-11
+                )
             except ArpackError as error:
                 raise ConvergenceError(f"The linearization's spectrum failed: {error}") from error
         kept = np.argsort(-np.abs(values))[:count]
@@ -118,7 +120,7 @@ class _Resolvent:
         """The perturbation Re p + i·Re q at time 0, where q = −L₊p/s."""
         profile = profile / profile[np.abs(profile).argmax()]
         (p, y), (_, y_imag) = self.both(profile.real), self.both(profile.imag)
-        values = p + 1j * np.real(-(y + 1j * y_imag) / rate if rate else 0)
+        values = p - 1j * ((y + 1j * y_imag) / rate).real if rate else p + 0j
         return GraphFunction(
             self.grid, values / np.sqrt(self.grid.quadrature @ np.abs(values) ** 2)
         )

@@ -139,7 +139,7 @@ class _Search:
         jacobian = Jacobian(self.grid, self.frequency + self._slope, damping=damping)
         if self._left is not None:
             return jacobian.solve_with_excess(-self._left)
-        rhs = (jacobian.b - self.frequency) * self.u - self._forces
+        rhs = self._slope * self.u - self._forces
         new, excess = jacobian.solve_with_excess(rhs, self.u)
         return new - self.u, excess
 
@@ -151,7 +151,7 @@ class _Search:
 
     def _has_converged(self, step: Array, left: Array, excess: Array) -> bool:
         peak = np.abs(self._full).max()
-        if peak < 1e-8 * self._first_peak:
+        if peak < 1e-8 * self._first_peak or (peak < 1e-3 * self._first_peak and self._is_linear()):
             raise self._at_zero()
         if not np.abs(step).max() < 1e-3 * peak:
             return False
@@ -160,10 +160,14 @@ class _Search:
         remainder = max(np.abs(left).max(), np.abs(excess).max() / 100)
         if remainder > _TOLERANCE * nonlinear + 8 * EPSILON * abs(linear) * peak:
             return False
-        scales = scales_of(self.nls, self._full, self.frequency)
-        if scales.strength < scales.rounding:
+        if self._is_linear():
             raise self._at_zero()
         return True
+
+    def _is_linear(self) -> bool:
+        """Whether the iterate is so small that the nonlinearity is lost in rounding."""
+        scales = scales_of(self.nls, self._full, self.frequency)
+        return scales.strength < scales.rounding
 
     def _at_zero(self) -> ConvergenceError:
         self.vanished = True

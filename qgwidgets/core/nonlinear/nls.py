@@ -14,9 +14,9 @@ from ..function import GraphFunction
 from ..graph import QuantumGraph
 from ..values import Array, Immutable, positive_count
 from .corrector import correct
-from .deflation import several_waves
+from .deflation import another_wave, several_waves
 from .jacobian import scales_of
-from .newton import deflated_newton, newton
+from .newton import newton
 from .nonlinearity import Nonlinearity
 from .wave import StandingWave, warn_if_doubtful
 
@@ -96,7 +96,7 @@ class NLS(Immutable):
         limit = positive_count(max_iterations, "max_iterations")
         known = [self._guess(wave) for wave in avoid]
         if known:
-            values = deflated_newton(self, start, frequency, limit, known)
+            values = another_wave(self, start, frequency, known, limit)
         else:
             values = newton(self, start, frequency, limit)
         return warn_if_doubtful(StandingWave(self, values, frequency))
@@ -113,15 +113,14 @@ class NLS(Immutable):
         self, guess: Any, mass: float, *, frequency: float | None = None
     ) -> StandingWave:
         """The wave of this mass near `guess`; `frequency` is an estimate of its frequency."""
-        u, mass = self.grid.make_consistent(self._guess(guess)), parse_number(mass)
+        u, mass = self._guess(guess), parse_number(mass)
         if mass <= 0 or not u.any():
             raise InputError("The mass must be positive, and the guess not zero.")
         u = u * math.sqrt(mass / self.mass(u))
         weights = self.grid.quadrature
         if frequency is None:
-            frequency = (
-                self.grid.quadratic_energy(u) - weights @ (u * self.nonlinearity(u))
-            ) / mass
+            pull = float(weights @ (u * self.nonlinearity(u)))
+            frequency = (self.grid.quadratic_energy(u) - pull) / mass
 
         def fixed_mass(state: Array) -> tuple[Array, float]:
             return np.append(2 * weights * state[:-1], 0), mass - self.mass(state[:-1])
@@ -165,10 +164,10 @@ class NLS(Immutable):
         return frequency
 
     def _values(self, values: Any) -> Array:
-        if isinstance(values, np.ndarray) and values.shape == (self.grid.size,):
-            if values.dtype.kind == "f":
-                return values
-        return self._guess(values)
+        is_real_array = isinstance(values, np.ndarray) and values.dtype.kind == "f"
+        return (
+            values if is_real_array and values.shape == (self.grid.size,) else self._guess(values)
+        )
 
     def _guess(self, guess: Any) -> Array:
         guess = guess.function if isinstance(guess, StandingWave) else guess

@@ -66,6 +66,7 @@ class Curve:
 
     def first_node(self, guess: Array, row: Array) -> Node:
         """The point in the plane row·(state − guess) = 0, heading where row·state grows."""
+        guess = np.append(self.project(guess[:-1]), guess[-1])
         vectors = random_functions(self.grid, min(_WATCHED_MODES, self.grid.interior_size))
         try:
             node = self._examine(self._correct(guess, row, 0.0, patience=3), row, vectors, 5, 0.0)
@@ -98,6 +99,7 @@ class Curve:
 
     def state_near(self, guess: Array, row: Array) -> Array:
         """As `first_node`, for the state alone."""
+        guess = np.append(self.project(guess[:-1]), guess[-1])
         try:
             return self._correct(guess, row, 0.0, patience=2).state
         except ConvergenceError:

@@ -29,7 +29,10 @@ def between(curve: Curve, a: Node, b: Node) -> list[Node | Event]:
     arc = a.arc_to(b)
     if arc.length <= 2.5 * _HALF_BRACKET:
         try:
-            return list(locate(a, b, jump))
+            events = list(locate(a, b, jump))
+            # One eigenvalue may yet cross and cross back.
+            if events or jump or turning or arc.length < _SHORTEST_BRACKET:
+                return list(events)
         except NotSmooth:
             if arc.length < _SHORTEST_BRACKET:
                 raise ConvergenceError("The step jumped to a neighbouring branch.") from None

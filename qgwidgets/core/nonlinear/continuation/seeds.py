@@ -26,6 +26,7 @@ FIRST_STEP = 3e-3  # natural length
 class Seed(NamedTuple):
     curve: Curve
     node: Node
+    step: float = 0.05  # the natural length to try next
 
 
 def faint(scales: Scales) -> float:
@@ -69,9 +70,10 @@ def from_eigenvalue(
             guess = np.append(u, frequency - weights @ (u * force(u)) / nls.mass(u))
             curve = Curve(nls, group.fixing(u))
             try:
-                yield Seed(curve, curve.first_node(guess, np.append(weights * u, 0))), len(kernel.T)
+                seed = Seed(curve, curve.first_node(guess, np.append(weights * u, 0)), 0.3)
             except (ConvergenceError, SingularProblemError):
-                yield None, len(kernel.T)
+                seed = None
+            yield seed, kernel.shape[1]
 
 
 def _eigenspace(nls: "NLS", index: int) -> tuple[float, Array, float, Array]:
@@ -108,6 +110,8 @@ def _faint_amplitude(
                 weaker = scales_of(nls, amplitude / 30 * mode, frequency).strength
             if weaker <= scales.strength:
                 break
+        if amplitude < 1e-30:  # A power barely above 1 fades too slowly.
+            break
         amplitude *= 0.7 if scales.strength < 1e3 * faint(scales) else 0.2
     return amplitude
 
@@ -140,6 +144,7 @@ def from_state(nls: "NLS", group: SymmetryGroup, state: Array) -> Seed:
 
 def directions(point: SingularPoint, symmetry: SymmetryGroup, tangent: Array) -> list[Array]:
     """The unit directions in which other branches leave a branch point, one per line."""
+    tangent = point.metric.unit(tangent)
     turns = abs(tangent[-1]) < 1e-3 * point.scales.frequency
     along = point.across if turns else tangent
     lines = branching_lines(symmetry, point.kernel, lambda: reduced_at_branch_point(point, along))
@@ -149,9 +154,18 @@ def directions(point: SingularPoint, symmetry: SymmetryGroup, tangent: Array) ->
             point.multiplicity == 1 or symmetry.fixing(line).fixed_part(point.kernel).shape[1] == 1
         )
         found += point.tangents(line, point.across if alone else along)
+    found = [_oriented(line, point.scales) for line in found]
     if point.multiplicity == 1:
         return [min(found, key=lambda line: abs(point.metric.dot(line, tangent)))]
     return [line for line in found if abs(point.metric.dot(line, tangent)) < 1 - 1e-6]
+
+
+def _oriented(line: Array, scales: Scales) -> Array:
+    """The side of lower frequency or, failing that, of a rising first peak: the same every run."""
+    if abs(line[-1]) > 1e-6 * scales.frequency:
+        return -np.sign(line[-1]) * line
+    sizes = np.abs(line[:-1])
+    return np.sign(line[np.argmax(sizes > 0.999 * sizes.max())]) * line
 
 
 def leave(
@@ -164,16 +178,18 @@ def leave(
     if parent is not None:
         normal = direction - parent * metric.dot(direction, parent) / metric.dot(parent, parent)
     found = []
-    for step in FIRST_STEP * np.array([1, 0.2, 5, 0.04]):
+    for step in FIRST_STEP * np.array([1, 0.2, 0.04, 0.008, 0.0016, 5]):
         try:
             node = curve.first_node(state + step * direction, metric.weights * normal)
         except (ConvergenceError, SingularProblemError):
             continue
         chord = node.state - state
-        found.append((max(metric.angle(chord, t) for t in (direction, node.tangent)), node))
-        if found[-1][0] < 2:
-            break
-    angle, node = min(found, key=lambda pair: pair[0], default=(math.inf, None))
-    if node is None or angle > 25:
-        raise ConvergenceError(f"No branch was found to leave frequency {state[-1]:.8g} that way.")
-    return Seed(curve, node)
+        if metric.norm(chord) < 100 * step:
+            # Where f has a kink, the branch leaves along a ray that `direction` misses.
+            misfit = max(metric.angle(chord, node.tangent), metric.angle(chord, direction) / 4)
+            found.append((misfit, Seed(curve, node, 2 * metric.norm(chord))))
+            if misfit < 2:
+                break
+    if found and (best := min(found, key=lambda pair: pair[0]))[0] < 22:
+        return best[1]
+    raise ConvergenceError(f"No branch was found to leave frequency {state[-1]:.8g} that way.")
