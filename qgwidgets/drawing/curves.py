@@ -60,12 +60,13 @@ def drawn_lengths(graph: QuantumGraph) -> Floats:
 
 
 def point_counts(graph: QuantumGraph, shares: Floats, *, across: int, budget: int) -> Indices:
-    """Points per edge: `across` in the picture's width, if about `budget` in all allows it.
+    """Points per edge: `across` in the picture's width, as far as a third of `budget` allows.
 
-    `shares` is the part of that width that each edge is drawn with.
+    `shares` is the part of that width that each edge is drawn with. Another third of the budget is
+    spread evenly, so that a short edge has a shape too.
     """
     wanted = shares * across
-    wanted *= min(1.0, budget / (wanted.sum() or 1.0))
+    wanted *= min(1.0, budget / (3 * wanted.sum() or 1.0))
     fewest = np.clip(budget // (3 * max(graph.num_edges, 1)), 3, 25)
     counts = np.maximum(np.ceil(wanted), fewest).astype(np.intp)
     curved = (graph.sources == graph.targets) | (graph.shapes.bends != 0)

@@ -11,7 +11,7 @@ import traitlets
 from ...core.graph import QuantumGraph
 from ...drawing.camera import Camera
 from ...drawing.director import Director, simplification
-from ...drawing.scenes import VIEWS, usual_view
+from ...drawing.scenes import VIEWS, ColourScene, usual_view
 from ...drawing.values import PARTS, checked_range, number_text, part_of
 from ..messages import Messages
 from .canvas import Canvas
@@ -163,8 +163,10 @@ class FunctionPlot(Frame):
         )
         self.x_scale.max, self.y_scale.max = size
         self.canvas.show(picture)
-        turns = self._director.scene is not None and self._director.scene.turns
-        (self.add_class if turns else self.remove_class)("qg-chart-turnable")
+        scene = self._director.scene
+        turns = scene is not None and scene.turns
+        for name, applies in (("turnable", turns), ("coloured", isinstance(scene, ColourScene))):
+            (self.add_class if applies else self.remove_class)(f"qg-chart-{name}")
         self.hint = simplification(graph) or "Drag to rotate · " * turns + "Ctrl + wheel to zoom"
         self.header.can_reset = self.camera != Camera()
 
