@@ -40,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--theme", choices=("light", "dark"), help="the dashboard's theme (default: light)")
     add("--behind-proxy", action="store_true", help="accept requests made to other host names")
+    add("--copy-only", action="store_true", help="with lab: copy the notebooks, and stop")
     add("--allow-root", action="store_true", help="let JupyterLab run as root")
     add("--version", action="version", version=f"qgwidgets {__version__}")
     return parser
@@ -64,15 +65,18 @@ def copy_missing(source: Path, destination: Path) -> list[Path]:
     return copies
 
 
-def _open_lab(arguments: argparse.Namespace, options: list[str]) -> None:
-    from jupyterlab.labapp import LabApp
-
+def _copy_notebooks() -> None:
     destination = Path.cwd() / NOTEBOOK_FOLDER
     try:
         if copies := copy_missing(shipped_notebooks(), destination):
             print(f"Copied {len(copies)} example files to {destination}")
     except OSError as error:
         print(f"The example notebooks were not copied: {error}", file=sys.stderr)
+
+
+def _open_lab(arguments: argparse.Namespace, options: list[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
     own = [f"--ip={arguments.ip}"]
     if arguments.port:
         own += [f"--port={arguments.port}", "--ServerApp.port_retries=0"]
@@ -102,7 +106,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     if unknown := [option for option in options if not _is_setting(option)]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     if arguments.target == "lab":
-        _open_lab(arguments, options)
+        _copy_notebooks()
+        if not arguments.copy_only:
+            _open_lab(arguments, options)
         return
     if arguments.target not in (None, "lessons"):
         path = Path(arguments.target).expanduser()

@@ -27,15 +27,15 @@ def test_a_mistake_is_named_before_any_server_starts(arguments, reason, capsys):
     assert reason in capsys.readouterr().err
 
 
-def test_notebooks_are_copied_and_nothing_is_overwritten(tmp_path):
-    copies = cli.copy_missing(cli.shipped_notebooks(), tmp_path)
-    index, lost = tmp_path / "lessons" / "index.ipynb", copies[-1]
-    assert index in copies
-    assert not [copy for copy in copies if ".ipynb_checkpoints" in copy.parts]
-    index.write_text("mine")
+def test_notebooks_are_copied_and_nothing_is_overwritten(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli.main(["lab", "--copy-only"])
+    edited, lost, *_ = (tmp_path / "qgwidgets-notebooks" / "lessons").glob("*.ipynb")
+    edited.write_text("mine")
     lost.unlink()
-    assert cli.copy_missing(cli.shipped_notebooks(), tmp_path) == [lost]
-    assert index.read_text() == "mine"
+    cli.main(["lab", "--copy-only"])
+    assert edited.read_text() == "mine"
+    assert lost.read_bytes() == (cli.shipped_notebooks() / "lessons" / lost.name).read_bytes()
 
 
 def test_the_dashboards_limits_are_stricter_and_the_host_has_the_last_word(monkeypatch):

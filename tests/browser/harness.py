@@ -59,11 +59,15 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def fetch(url, method="GET", headers=None):
-    """The body at a loopback `url`, ignoring any proxy settings."""
+def connect(url, method="GET", headers=None):
+    """The response from a loopback `url`, ignoring any proxy settings."""
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     request = urllib.request.Request(url, method=method, headers=headers or {})
-    with opener.open(request, timeout=PATIENCE) as response:
+    return opener.open(request, timeout=PATIENCE)
+
+
+def fetch(url, method="GET", headers=None):
+    with connect(url, method, headers) as response:
         return response.read()
 
 

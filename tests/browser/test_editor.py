@@ -93,6 +93,7 @@ def test_moving_splitting_boxing_and_names(open_page):
 
     page.keyboard.press("ArrowDown")
     expect(page.locator(".qg-vertex-form")).to_contain_text(f"Vertex 0 ({name})")
+    wait_on_canvas(page, "cy.$id('v0').style('background-color') === 'rgb(213,94,0)'")
     page.get_by_role("button", name="Dirichlet").click()
     wait_on_canvas(page, "cy.$id('v0').hasClass('dirichlet')")
 

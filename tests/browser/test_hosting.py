@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.editing import choose_template, wait_for_graph
-from tests.browser.harness import PATIENCE, enter, fetch, free_port, running
+from tests.browser.harness import PATIENCE, connect, enter, fetch, free_port, running
 
 # Sends the messages in turn, and returns the types of those that come back up to the last's reply.
 _CONVERSE = """([url, messages]) => new Promise((resolve) => {
@@ -69,9 +69,9 @@ def status(url, **options):
     return 200
 
 
-def wait_until_gone(kernel):
+def wait_until(condition):
     deadline = time.monotonic() + PATIENCE
-    while status(kernel) != 404:
+    while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.2)
 
@@ -86,7 +86,7 @@ def test_visitors_share_nothing_and_a_closed_page_ends_its_kernel(harness, serve
     expect(visitor.locator(".qg-graph-form")).to_contain_text("3 edges, total length 6")
     kernel = kernel_url(server, other.content())
     other.goto("about:blank")
-    wait_until_gone(kernel)
+    wait_until(lambda: status(kernel) == 404)
     assert status(kernel_url(server, visitor.content())) == 200
 
 
@@ -128,10 +128,9 @@ def test_a_server_on_loopback_answers_only_to_its_own_name(server):
     assert status(server, headers={"Host": "elsewhere.invalid"}) == 403
 
 
-def test_lessons_open_on_their_index_and_an_abandoned_kernel_is_culled(tmp_path):
+def test_lessons_open_on_their_index_and_a_kernel_with_no_page_is_culled(tmp_path):
     quick = ["--MappingKernelManager.cull_idle_timeout=2", "--MappingKernelManager.cull_interval=1"]
-    with serve(tmp_path, "lessons", *quick) as url:
-        html = fetch(url).decode()
-        assert "hearing_the_shape_of_a_graph.ipynb" in html
-        wait_until_gone(kernel_url(url, html))
-        assert "Culling" in next(tmp_path.glob(".server-*.log")).read_text()
+    with serve(tmp_path, "lessons", *quick) as url, connect(url) as response:
+        assert response.url.endswith("/voila/render/index.ipynb")
+        log = next(tmp_path.glob(".server-*.log"))
+        wait_until(lambda: re.search(r"Culling '\w+' kernel", log.read_text()))

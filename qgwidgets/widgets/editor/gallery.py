@@ -1,6 +1,7 @@
 """A picture of every template, to choose from."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import traitlets
 
 from ... import templates
+from ...core.errors import LimitError
 from ...core.graph import QuantumGraph
 from .picture import Frame
 
@@ -32,7 +34,9 @@ def _groups() -> list[tuple[str, list[dict[str, str]]]]:
     groups: dict[str, list[dict[str, str]]] = {}
     for name, template in templates.catalogue().items():
         card = {"name": name, "title": template.title, "summary": template.summary}
-        groups.setdefault(template.group, []).append(card | {"path": _svg_path(template.build())})
+        cards = groups.setdefault(template.group, [])
+        with suppress(LimitError):  # the host allows fewer edges than this template has
+            cards.append(card | {"path": _svg_path(template.build())})
     blank = {"name": BLANK, "title": "Blank canvas", "summary": "Draw a graph of your own."}
     next(iter(groups.values())).insert(0, blank | {"path": "M-12,0 12,0M0,-12 0,12"})
     return list(groups.items())

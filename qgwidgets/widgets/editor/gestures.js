@@ -51,7 +51,7 @@ function listenForBoxes(cy, send) {
 function listenForMoves(cy, send) {
   let start, followers;
   cy.on("grabon", ".vertex", ({ target }) => {
-    const moved = target.hasClass("chosen") ? cy.nodes(".vertex.chosen") : target;
+    const moved = target.hasClass("chosen") ? cy.nodes(".chosen") : target;
     const vertices = new Set(moved.map((n) => n.data("vertex")));
     const others = cy.nodes().filter((n) => vertices.has(n.data("follows") ?? n.data("vertex")));
     followers = others.not(target).map((n) => [n, pair(n.position())]);

@@ -33,8 +33,8 @@ _CONDITIONS = (
     ("Dirichlet", "dirichlet", "The function vanishes at the vertex"),
 )
 _FORMULAS = {
-    "kirchhoff": "Σ w ψ′ = 0, with derivatives pointing away from the vertex.",
-    "robin": "Σ w ψ′ + αψ = 0, with derivatives pointing away. Positive α attracts.",
+    "kirchhoff": "Σ w ψ′ = 0, with ψ′ pointing away from the vertex.",
+    "robin": "Σ w ψ′ + αψ = 0, with ψ′ pointing away. Positive α attracts.",
     "dirichlet": "ψ = 0 at the vertex.",
     None: "The selected vertices have different conditions.",
 }

@@ -116,6 +116,6 @@ class TemplatePicker(widgets.Box):
             partial(self._change, parameter.name),
             parse=str,
             tooltip=parameter.tooltip or f"{parameter.label}; a change rebuilds the graph",
-            size="medium" if len(parameter.text) > 7 else "short",
+            size="medium" if len(parameter.text) > 5 else "short",
         )
         return styled(field, f"qg-{parameter.kind}")

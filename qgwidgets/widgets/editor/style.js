@@ -33,14 +33,15 @@ function styleSheet(colours, zoom, typicalLength, showLabels) {
   // Cytoscape's arrowheads are at least 29 units, or (13.37 × width)^0.9, before scaling.
   const arrow = (width) => px(clamp(room / 2.4, 16, 34)) / Math.max((13.37 * width) ** 0.9, 29);
   const edgeLabels = (which) => ({
-    [`.labelled${which}`]: { label: "data(label)" },
-    [`.labelled-at-start${which}`]: { "source-label": "data(label)" },
+    [`${which}.labelled`]: { label: "data(label)" },
+    [`${which}.labelled-at-start`]: { "source-label": "data(label)" },
   });
   // A curve's last corners would lie under its vertex, and turn the arrowhead round.
   const corners = (name) => (edge) => {
     const clear = (gap) => !edge.hasClass("head") || gap > px(disc * 0.7 + 10);
     return edge.data(name).slice(0, Math.max(edge.data("remaining").findLastIndex(clear), 0) + 1);
   };
+  // This version of cytoscape reads ".a.b" as one class, so a [field] stands between two classes.
   const rules = {
     core: {
       "active-bg-opacity": 0,
@@ -99,7 +100,7 @@ function styleSheet(colours, zoom, typicalLength, showLabels) {
     },
     ".head": { "target-arrow-shape": room >= 22 ? "triangle" : "none" },
     ".infinite": { "line-style": "dashed", "line-dash-pattern": [px(8), px(4)] },
-    ...(showLabels ? edgeLabels(room >= 62 ? "" : ".chosen") : {}),
+    ...(showLabels ? edgeLabels(room >= 62 ? "" : ".chosen[edge]") : {}),
     "edge.hovered, edge.ghost": {
       "line-color": colours.accent,
       "target-arrow-color": colours.accent,
@@ -114,14 +115,14 @@ function styleSheet(colours, zoom, typicalLength, showLabels) {
       "font-weight": "bold",
       "z-index": 1,
     },
-    ".vertex.hovered, .vertex.chosen": {
+    "node.hovered, node.chosen": {
       "underlay-color": colours.accent,
       "underlay-opacity": 0.25,
       "underlay-padding": px(5),
       "underlay-shape": "ellipse",
     },
-    ".vertex.chosen": { "underlay-color": colours.selected, "border-color": colours.selected },
-    ".kirchhoff.chosen, .robin.chosen": { "background-color": colours.selected },
+    "node.chosen": { "underlay-color": colours.selected, "border-color": colours.selected },
+    ".kirchhoff[vertex].chosen, .robin[vertex].chosen": { "background-color": colours.selected },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
 }
