@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
+from itertools import repeat
 from typing import Any
 
 from ..errors import InputError
@@ -200,5 +201,6 @@ def _rebuild(nls: NLS, record: Record) -> Diagram:
 
 def _drain(steps: Iterator[Branch], progress: bool) -> list[Branch]:
     """The last snapshot of each branch that the iterator touches."""
-    counted = with_progress(steps, progress, description="Continuation")
-    return list({branch.id: branch for branch in counted}.values())
+    # The bar runs beside the steps, not around them, so that warnings point at the caller's line.
+    ticks = with_progress(repeat(None), progress, description="Continuation")
+    return list({branch.id: branch for branch, _ in zip(steps, ticks, strict=False)}.values())

@@ -43,8 +43,9 @@ def index_range(nls: "NLS", state: Array, tangent: Array | None = None) -> tuple
 
 def grid_noise(nls: "NLS", state: Array, scales: Scales) -> float:
     """A generous bound on the error of a small eigenvalue."""
-    error = min(5 * nls.grid.relative_error(state[:-1]), 0.1)
-    return scales.rounding + error * scales.strength
+    # A sliding mode is the wave's derivative, which a fine grid resolves far less well.
+    error = nls.grid.relative_error(state[:-1])
+    return scales.rounding + min(1000 * error, max(5 * error, 0.01), 0.1) * scales.strength
 
 
 def are_artefacts(nls: "NLS", state: Array, tangent: Array, modes: Modes) -> Array:

@@ -1,12 +1,15 @@
 """Newton's method at a fixed frequency, damped, and with deflation."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import ConvergenceError
+from ..errors import ConvergenceError, collect_warnings
+from ..symmetry import symmetries
 from ..values import Array
+from .corrector import Projection, unchanged
 from .jacobian import EPSILON, Jacobian, scales_of
 
 if TYPE_CHECKING:
@@ -14,25 +17,35 @@ if TYPE_CHECKING:
 
 _TOLERANCE = 1e-11
 _SHORTEST_STEP = 2.0**-7
+_PROMPT = 10  # iterations
 
 
 def newton(nls: "NLS", guess: Array, frequency: float, max_iterations: int) -> Array:
     """A nonzero solution of Λu + Δu + f(u) = 0.
 
     Steps are halved until the residual falls. Where that stalls, two other kinds of damping are
-    tried from the same guess; if they fail too, the error is that of the first.
+    tried from the same guess, within its symmetry; if they fail too, the error is the first one.
     """
-    failure = None
-    for move in (_Search.halve, _Search.regularize, _Search.shorten):
-        search = _Search(nls, guess, frequency)
-        try:
-            return search.run(move, max_iterations)
-        except ConvergenceError as error:
-            failure = failure or error
-            if search.vanished:
-                break
-    assert failure is not None
-    raise failure
+    search = _Search(nls, guess, frequency)
+    try:
+        solution = search.run(_Search.halve, max_iterations)
+        if len(search.history) <= _PROMPT and not search.halved:
+            return solution
+    except ConvergenceError as error:
+        if search.vanished:
+            raise
+        solution, failure = None, error
+    # A hard search can magnify rounding errors until they break the symmetry of the guess.
+    with collect_warnings():
+        project = symmetries(nls.grid, sign_flip=nls.nonlinearity.is_odd).fixing(guess).project
+        if solution is not None and np.allclose(project(solution), solution, 0, 1e-7 * search.peak):
+            return solution
+    for move in (_Search.regularize, _Search.shorten):
+        with suppress(ConvergenceError):
+            return _Search(nls, guess, frequency, project).run(move, max_iterations)
+    if solution is None:
+        raise failure
+    return solution
 
 
 def deflated_newton(
@@ -65,14 +78,17 @@ def deflated_newton(
 class _Search:
     """The current iterate, its residual, and the history of the residual's norm."""
 
-    def __init__(self, nls: "NLS", guess: Array, frequency: float) -> None:
+    def __init__(
+        self, nls: "NLS", guess: Array, frequency: float, project: Projection = unchanged
+    ) -> None:
+        self.project = project
         self.grid, self.f, self.nls, self.frequency = nls.grid, nls.nonlinearity, nls, frequency
         self.history: list[float] = []
-        self.vanished = False
+        self.vanished = self.halved = False
         self._left: Array | None = None
         self._full = guess
         # Every step keeps the vertex conditions, so they need only be imposed on the guess.
-        self.u = self.grid.make_consistent(guess)
+        self.u = self.grid.make_consistent(project(guess))
         self._first_peak = np.abs(self.u).max()
         with np.errstate(all="ignore"):
             self._accept(self.u, *self._evaluate(self.u))
@@ -91,7 +107,7 @@ class _Search:
                 self._full_forces = self.f(self._full)
                 # What is left after a full step is f's Taylor remainder.
                 left = self._full_forces - self._forces - self._slope * step
-                is_short = np.abs(step).max() < 0.1 * self._peak
+                is_short = np.abs(step).max() < 0.1 * self.peak
                 if self._has_converged(step, left, excess):
                     return self._full
                 move(self, step)
@@ -105,7 +121,7 @@ class _Search:
         while not norm <= (1 - length / 100) * bar:
             if (length := length / 2) < _SHORTEST_STEP:
                 raise self.failure("stalled")
-            u = self.u + length * step
+            u, self.halved = self.u + length * step, True
             forces, residual, norm = self._evaluate(u)
         self._accept(u, forces, residual, norm)
 
@@ -138,10 +154,10 @@ class _Search:
         """Newton's step, found without Δu, whose rounding errors a sliding mode would magnify."""
         jacobian = Jacobian(self.grid, self.frequency + self._slope, damping=damping)
         if self._left is not None:
-            return jacobian.solve_with_excess(-self._left)
-        rhs = self._slope * self.u - self._forces
-        new, excess = jacobian.solve_with_excess(rhs, self.u)
-        return new - self.u, excess
+            step, excess = jacobian.solve_with_excess(-self._left)
+            return self.project(step), excess
+        new, excess = jacobian.solve_with_excess(self._slope * self.u - self._forces, self.u)
+        return self.project(new) - self.u, excess
 
     def _stilling(self) -> float:
         """Damping for an iterate that is nearly a solution already, and so may be free to slide."""
@@ -184,5 +200,5 @@ class _Search:
 
     def _accept(self, u: Array, forces: Array, residual: Array, norm: float) -> None:
         self.u, self._forces, self._residual = u, forces, residual
-        self._peak = np.abs(u).max()
+        self.peak = np.abs(u).max()
         self.history.append(norm)

@@ -13,7 +13,7 @@ from .curve import Curve, Node
 from .geometry import Arc
 from .location import Event, NotSmooth, locate, turns_back
 
-_HALF_BRACKET = 0.004  # natural length; over twice this, a cubic is exact to about 1e-11
+_HALF_BRACKET = 0.002  # natural length; over twice this, a cubic is exact to about 1e-12
 _SHORTEST_BRACKET = 1e-4
 MAX_BEND = 10.0  # degrees between a segment and the curve at its ends, in the natural metric
 

@@ -18,7 +18,6 @@ from .geometry import hermite
 from .singular import SingularPoint
 
 _IN_KERNEL = 30  # rounding levels
-_SMOOTH = 1e-9
 
 
 class NotSmooth(Exception):
@@ -103,7 +102,7 @@ class _Bracket:
     def event(self, s: float, turns: bool) -> Event | None:
         state, tangent = self.arc(s), self.a.metric.unit(self.arc.velocity(s))
         defect, null_space = self._defect(s), self._null_space(s)
-        if defect > _SMOOTH * self.a.scales.frequency:
+        if defect > self.level / 10:
             raise NotSmooth
         if not null_space.size:
             if min(abs(self.a.tangent[-1]), abs(self.b.tangent[-1])) > 1e4 * self.level:
@@ -118,7 +117,7 @@ class _Bracket:
             tangent,
             point.kernel,
             point.bifurcation(turns),
-            precision=defect + self.level / 10,
+            precision=float(10 * defect + self.level / 10),
             change=int(np.sign(self.last_values[involved & self.crosses]).sum()),
             positive_before=int((self.first.values[involved] > self.level).sum()),
             turns=turns,
