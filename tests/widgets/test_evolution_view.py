@@ -193,6 +193,14 @@ def test_an_edit_keeps_the_run_but_does_not_pass_it_off_as_current(view):
     assert "earlier" not in player.plot.title and not view.setup.resume.disabled
 
 
+@pytest.mark.parametrize("junk", [None, 5, [5], [{"edge": 0, "width": []}], {"Heat": 1}, [[], 1]])
+def test_damaged_settings_fall_back_to_the_defaults(view, junk):
+    keys = ["pulses", "parameters", "formula", "per_edge", "equation", "start", "method", "preset"]
+    form = dict.fromkeys(keys, junk) | {"t_final": "0.04", "dt": "0.02"}
+    view.state.load(view.state.grid, settings={"evolution": form})
+    assert ran(view).equation == eq.Schrodinger()
+
+
 def test_an_empty_graph_is_a_normal_state(view):
     for _, kind in view.setup.start.choice.options:
         view.state.load(qg.QuantumGraph([], [], []))

@@ -41,7 +41,9 @@ def evolve(
     they adapt, so that the relative L² error of each is below `tolerance`; without that too,
     below 1e-6, or 1e-3 in ripples much finer than the solution. `method` is ars443, conservative,
     leapfrog, crank_nicolson, imex_euler, backward_euler or forward_euler.
-    The start is saved, and then every `save_every`-th step, or up to `frames` (200) even frames.
+
+    The start and the end are saved. Between them comes every `save_every`-th step, or evenly spaced
+    frames: `frames` (200) of them, or with `dt`, at most that many, a whole number of steps apart.
 
     Blow-up ends the run early with a warning; the trajectory's `status` and `message` tell.
     """

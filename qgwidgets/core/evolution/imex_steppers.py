@@ -4,6 +4,8 @@ U. M. Ascher, S. J. Ruuth and R. J. Spiteri, "Implicit-explicit Runge-Kutta meth
 time-dependent partial differential equations" (1997): the methods (1,1,1) and (4,4,3).
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..errors import warn
@@ -55,6 +57,32 @@ def _right_hand_sides() -> np.ndarray:
 _SIDES = _right_hand_sides()
 
 
+class _WorkSpace:
+    """The stages and their sources as rows of one array, so that a right-hand side is one product.
+
+    The product is taken on real views, as real weights need no complex arithmetic.
+    """
+
+    def __init__(self, state: np.ndarray) -> None:
+        self._terms = np.zeros((8, *state.shape), state.dtype)
+        self.rhs = np.zeros(state.shape, state.dtype)
+        self.flat_rhs = self.rhs.reshape(-1).view(float)
+        self._dt = 0.0
+        self._stages: list[tuple[Any, ...]] = []
+
+    def stages(self, dt: float) -> list[tuple[Any, ...]]:
+        """For each stage: its time, weights, the rows they weigh, and the two rows it fills."""
+        if dt != self._dt:
+            terms, weights = self._terms, _SIDES * ([1, dt] * 4)
+            flat = terms.reshape(8, -1).view(float)
+            self._dt = dt
+            self._stages = [
+                (float(_TIMES[i] * dt), weights[i, :n], flat[:n], terms[n - 2], terms[n - 1, -1])
+                for i, n in enumerate((2, 4, 6, 8))
+            ]
+        return self._stages
+
+
 class _Imex(Stepper):
     def check_step(self, state: np.ndarray, time: float, dt: float) -> None:
         # Not a refusal: where f is stiff in a small region only, diffusion can still hold it.
@@ -74,7 +102,7 @@ class ImexEuler(_Imex):
 
     def step(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
         problem = self.problem
-        return problem.solve(dt, problem.forced(state, time, dt), problem.data(time + dt))
+        return problem.solver(dt)(problem.forced(state, time, dt), problem.data(time + dt))
 
 
 class Ars443(_Imex):
@@ -84,31 +112,20 @@ class Ars443(_Imex):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._terms = np.empty(0)
-        self._dt = 0.0
-        self._sides = _SIDES
+        self._work: _WorkSpace | None = None
         self._corrects_source = problem.order == 1 and _source_moves_vertex_rows(problem)
 
     def step(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
-        problem, source = self.problem, self.problem.source
-        self._prepare(state, dt)
-        terms = self._terms
-        flat = terms.reshape(8, -1).view(float)  # real weights need no complex arithmetic
-        data = self._stage_data(state, time, dt)
-        for stage, fraction in enumerate(_TIMES[:4].tolist()):
-            used = 2 * stage + 2
-            terms[used - 2] = state
+        source, solve = self.problem.source, self.problem.solver(_DIAGONAL * dt)
+        work = self._work = self._work or _WorkSpace(state)
+        stages = zip(work.stages(dt), self._stage_data(state, time, dt), strict=True)
+        for (delay, weights, known, stage, force), data in stages:
+            stage[...] = state
             if source is not None:
-                terms[used - 1, -1] = source(state[0], time + fraction * dt)
-            rhs = np.dot(self._sides[stage, :used], flat[:used]).view(terms.dtype)
-            state = problem.solve(_DIAGONAL * dt, rhs.reshape(state.shape), data[stage])
+                force[...] = source(state[0], time + delay)
+            weights.dot(known, out=work.flat_rhs)
+            state = solve(work.rhs, data)
         return state
-
-    def _prepare(self, state: np.ndarray, dt: float) -> None:
-        if self._terms.shape[1:] != state.shape:
-            self._terms = np.zeros((8, *state.shape), state.dtype)
-        if dt != self._dt:
-            self._dt, self._sides = dt, _SIDES * np.tile([1, dt], 4)
 
     def _stage_data(self, state: np.ndarray, time: float, dt: float) -> list[np.ndarray | None]:
         """Vertex data that carry the same O(dt²) defect as each stage's interior.
@@ -133,7 +150,7 @@ class Ars443(_Imex):
         problem, half = self.problem, _DIAGONAL * dt
         assert problem.source is not None
         before = problem.source(state[0], time)
-        trial = problem.solve(half, state + half * before, problem.data(time + half))
+        trial = problem.solver(half)(state + half * before, problem.data(time + half))
         change = problem.vertex_rows @ (problem.source(trial[0], time + half) - before)
         # If f has no value, the stage itself will show it, and the run will stop.
         return 2 * dt * np.where(np.isfinite(change), change, 0)

@@ -60,10 +60,12 @@ class Problem:
             return u[np.newaxis]
         return np.array([u, (u - rhs[0]) / gamma])
 
-    def solve(self, gamma: float, rhs: np.ndarray, data: np.ndarray | None) -> np.ndarray:
-        """The state with y − γAy = rhs whose u has these vertex data."""
-        weight, reduced = self.reduce(gamma, rhs)
-        return self.expand(gamma, rhs, self.implicit(weight).solve(reduced, data))
+    def solver(self, gamma: float) -> Callable[[np.ndarray, np.ndarray | None], np.ndarray]:
+        """Takes (rhs, vertex data) to the state with y − γAy = rhs."""
+        solve = self.implicit(gamma if self.order == 1 else gamma * gamma).solve
+        if self.order == 1:
+            return lambda rhs, data: solve(rhs[0], data)[np.newaxis]
+        return lambda rhs, data: self.expand(gamma, rhs, solve(self.reduce(gamma, rhs)[1], data))
 
     def forced(self, state: np.ndarray, time: float, dt: float) -> np.ndarray:
         """y + dt·F(y, t)."""

@@ -42,7 +42,7 @@ def consistent_state(
 
 def in_working_type(problem: Problem, state: np.ndarray, time: float) -> np.ndarray:
     """The state, complex if anything in the equation is; f must be finite there."""
-    terms = [state, problem.mu]
+    terms: list[Any] = [state, problem.mu]
     if problem.source is not None:
         with np.errstate(all="ignore"):
             terms.append(problem.source(state[0], time))

@@ -40,6 +40,36 @@ _DEFAULTS: dict[str, Any] = {
 }
 
 
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _list_of(check: Callable[[Any], bool], length: int | None = None) -> Callable[[Any], bool]:
+    return lambda v: isinstance(v, list) and length in (None, len(v)) and all(map(check, v))
+
+
+def _dict_of(check: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, dict) and all(map(check, value.values()))
+
+
+def _is_pulse(value: Any) -> bool:
+    return (
+        _dict_of(lambda number: isinstance(number, int | float))(value)
+        and set(value) == {"edge", "x", "width", "height", "velocity"}
+        and isinstance(value["edge"], int)
+        and value["edge"] >= 0
+    )
+
+
+_SHAPES = {
+    "parameters": _dict_of(_dict_of(_is_text)),
+    "formula": _list_of(_is_text, 2),
+    "position": _list_of(_is_text, 2),
+    "per_edge": _list_of(_list_of(_is_text), 2),
+    "pulses": _list_of(_is_pulse),
+}
+
+
 class Form:
     """The tab's settings, kept in the state as JSON values so that they are saved with it."""
 
@@ -50,7 +80,8 @@ class Form:
     def __getitem__(self, key: str) -> Any:
         default = _DEFAULTS[key]
         value = self.state.settings.get("evolution", {}).get(key, default)
-        usable = isinstance(value, type(default)) and (value != GIVEN or self.given is not None)
+        # The settings may come from a file, so nothing about them is taken on trust.
+        usable = _SHAPES.get(key, _is_text)(value) and (value != GIVEN or self.given is not None)
         return copy.deepcopy(value if usable else default)
 
     def update(self, **values: Any) -> None:
@@ -60,8 +91,8 @@ class Form:
 
     def parameter_texts(self) -> dict[str, str]:
         name = self["equation"]
-        defaults = {field.name: field.default for field in PARAMETERS.get(name, ())}
-        return defaults | self["parameters"].get(name, {})
+        typed = self["parameters"].get(name, {})
+        return {spec.name: typed.get(spec.name, spec.default) for spec in PARAMETERS.get(name, ())}
 
     def with_parameter(self, name: str, text: str) -> dict[str, Any]:
         """The value of "parameters" after typing `text`, which must make a valid equation."""

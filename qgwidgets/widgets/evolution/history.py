@@ -168,7 +168,7 @@ class SpaceTimeChart(_TimeChart):
         axis = Unrolled(run.graph)
         places = axis.locate((np.arange(_ROWS) + 0.5) / _ROWS)
         self._sampling = (run.grid, run.grid.sampling_matrix(*places))
-        self._bounds = axis.bounds[1:-1] if run.graph.num_edges <= 12 else []
+        self._bounds = axis.bounds[1:-1] if run.graph.num_edges <= 12 else np.zeros(0)
         _label_ticks(self.y_axis, *axis.ticks(7))
 
 

@@ -45,7 +45,7 @@ class Player(widgets.Box):
         draw, rest = state.guard(self._draw), state.guard(self._rest)
         self.clock = Clock(draw, lambda: self.plot.ready, rest)
         self.plot.on_ready(self.clock.painted)
-        self.children = (self.plot, self._transport())
+        self.children: tuple[Any, ...] = (self.plot, self._transport())
         self._update_transport()
 
     def _transport(self) -> widgets.Box:

@@ -1,52 +1,62 @@
 // A slider that shows how much of the run is computed, and a time cursor on the charts beside it.
-const SVG = "http://www.w3.org/2000/svg";
 
-function cursorOn(area) {
-  let line = area.parentNode.querySelector(":scope > .qg-time-cursor");
-  if (!line) {
-    line = document.createElementNS(SVG, "line");
-    line.classList.add("qg-time-cursor");
-    area.parentNode.append(line);
+// The cursor lies over its chart, in a layer of its own, so that moving it repaints nothing.
+function cursorOver(area) {
+  const chart = area.closest(".qg-chart");
+  let cursor = chart.querySelector(":scope > .qg-time-cursor");
+  if (!cursor) {
+    cursor = Object.assign(document.createElement("div"), { className: "qg-time-cursor" });
+    chart.append(cursor);
   }
-  return line;
+  const [outer, inner] = [chart.getBoundingClientRect(), area.getBoundingClientRect()];
+  Object.assign(cursor.style, {
+    left: `${inner.left - outer.left}px`,
+    top: `${inner.top - outer.top}px`,
+    height: `${inner.height}px`,
+  });
+  return { cursor, width: inner.width };
 }
 
 function render({ model, el }) {
   const slider = Object.assign(document.createElement("input"), { type: "range", min: 0 });
   slider.title = "Drag, or use the arrow keys, to move through the run";
   slider.setAttribute("aria-label", "Time");
+  slider.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the arrow keys
   const clock = Object.assign(document.createElement("span"), { className: "qg-timeline-clock" });
   el.append(slider, clock);
 
+  let cursors = [];
   // While the user leads, the frames that Python echoes are older than the slider's.
   let leadUntil = 0;
   let catchUp;
 
-  function drawCursors() {
+  function moveCursors() {
     const share = model.get("cursor");
-    const charts = el.closest(".qg-panel")?.querySelector(".qg-evolution-history");
-    for (const area of charts?.querySelectorAll(".plotarea_events") ?? []) {
-      const line = cursorOn(area);
-      const x = share * area.getAttribute("width");
-      line.setAttribute("x1", x);
-      line.setAttribute("x2", x);
-      line.setAttribute("y2", area.getAttribute("height") ?? 0);
-      line.style.display = share < 0 ? "none" : "";
+    for (const { cursor, width } of cursors) {
+      cursor.style.transform = `translateX(${share * width}px)`;
+      cursor.hidden = share < 0;
     }
+  }
+
+  function placeCursors() {
+    const areas = el.closest(".qg-panel")?.querySelectorAll(".qg-evolution-history .plotarea_events");
+    cursors = [...(areas ?? [])].map(cursorOver);
+    moveCursors();
   }
 
   function draw() {
     const last = Math.max(model.get("total") - 1, 1);
+    const percent = (frame) => `${(100 * Math.max(frame, 0)) / last}%`;
     slider.max = last;
     slider.disabled = model.get("available") === 0;
     clearTimeout(catchUp);
     if (performance.now() >= leadUntil) slider.value = model.get("frame");
     else catchUp = setTimeout(draw, 250);
     slider.setAttribute("aria-valuetext", model.get("label"));
-    slider.style.setProperty("--played", `${(100 * slider.value) / last}%`);
-    slider.style.setProperty("--computed", `${(100 * Math.max(model.get("available") - 1, 0)) / last}%`);
+    slider.style.setProperty("--played", percent(slider.value));
+    slider.style.setProperty("--computed", percent(model.get("available") - 1));
     clock.textContent = model.get("label");
-    drawCursors();
+    moveCursors();
   }
 
   slider.addEventListener("input", () => {
@@ -57,18 +67,22 @@ function render({ model, el }) {
   });
   model.on("change", draw);
 
-  // bqplot lays its figures out a little after they appear or change size.
-  const resized = new MutationObserver(drawCursors);
+  // The charts come with the first run, and bqplot lays them out a little after any change.
+  let placing;
+  const laidOut = new MutationObserver(() => {
+    cancelAnimationFrame(placing);
+    placing = requestAnimationFrame(placeCursors);
+  });
   const attached = new ResizeObserver(() => {
-    const charts = el.closest(".qg-panel")?.querySelector(".qg-evolution-history");
-    if (charts) resized.observe(charts, { subtree: true, attributeFilter: ["width", "height"] });
-    drawCursors();
+    const stage = el.closest(".qg-evolution-stage");
+    if (stage) laidOut.observe(stage, { subtree: true, attributeFilter: ["width", "height"] });
+    placeCursors();
   });
   attached.observe(el);
   draw();
   return () => {
     clearTimeout(catchUp);
-    resized.disconnect();
+    laidOut.disconnect();
     attached.disconnect();
   };
 }

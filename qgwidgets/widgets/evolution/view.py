@@ -125,7 +125,7 @@ class EvolutionView(Panel):
         self.watch(self._wave_changed, "wave")
         self.watch(self._eigenfunction_changed, "eigen_index", "spectrum")
         self.watch(self._selection_changed, "selected_edges")
-        self.watch(lambda: self.in_view or self.player.pause(), "tab", always=True)
+        self.watch(self._tab_changed, "tab", always=True)
         self._stream.observe(lambda _: self._show_actions(), "status")
         self.player.plot.on_click(self._clicked)
         self._cleanups.append(self.player.clock.pause)
@@ -190,6 +190,10 @@ class EvolutionView(Panel):
             self._refresh()
             if self.player.previewing or self.alone:
                 self._preview()
+
+    def _tab_changed(self) -> None:
+        if not self.in_view:
+            self.player.pause()
 
     def _selection_changed(self) -> None:
         if self.state.selected_edges and self._form["start"] == "per_edge":

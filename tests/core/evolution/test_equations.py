@@ -9,7 +9,7 @@ import qgwidgets as qg
 from qgwidgets import equations as eq
 
 GRIDS = {"uniform": (40, 2e-3), "chebyshev": (120, 2e-5)}
-KINK = "4*atan(exp((x-9-0.6*T)/0.8))"
+KINK = "4*atan(exp((x-12-0.6*T)/0.8))"
 
 # Equation, length, u at time T, and u_t at time 0.
 CLOSED_FORMS = [
@@ -23,7 +23,7 @@ CLOSED_FORMS = [
     (eq.Wave(speed=2), np.pi, "cos(x-2*T)+cos(x+2*T)", "0"),
     (eq.KleinGordon(mass=3), np.pi / 2, "cos(2x)*sin(sqrt(13)*T+1)", "sqrt(13)*cos(2x)*cos(1)"),
     (eq.KleinGordon(coupling=3), 2, "exp(2i*T)", "2i"),
-    (eq.SineGordon(), 20, KINK, "-1.5*sech((x-9)/0.8)"),
+    (eq.SineGordon(), 25, KINK, "-1.5*sech((x-12)/0.8)"),
     (eq.FirstOrder(lambda u, x, t: 2 * t * u, mu="1+i"), np.pi, "exp(T^2-(1+i)*T)*cos(x)", None),
     (eq.SecondOrder("2*cos(x) + t^2*cos(x)"), np.pi, "T^2*cos(x)", "0"),
 ]
@@ -57,7 +57,7 @@ def test_invariants_of_a_soliton_and_a_kink(kind):
     grid = qg.templates.interval(28).discretize(kind, 200)
     soliton = eq.Schrodinger().invariants(grid.function("exp(-1.5i*x)*sech(x-14)"))
     assert soliton == pytest.approx({"mass": 2, "energy": 4.5 - 2 / 3, "momentum": 3}, rel=1e-4)
-    kink = grid.function(at(KINK, 0)), grid.function("-1.5*sech((x-9)/0.8)")
+    kink = grid.function(at(KINK, 0)), grid.function("-1.5*sech((x-12)/0.8)")
     expected = {"energy": 8 / 0.8, "momentum": 8 * 0.6 / 0.8}
     assert eq.SineGordon().invariants(*kink) == pytest.approx(expected, rel=1e-4)
     assert eq.SecondOrder("-sin(u)").invariants(*kink) == pytest.approx(expected, rel=1e-4)
