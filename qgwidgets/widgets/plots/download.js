@@ -37,7 +37,6 @@ async function embedImages(svg) {
     const reader = new FileReader();
     await new Promise((done) => ((reader.onloadend = done), reader.readAsDataURL(blob)));
     image.href.baseVal = reader.result;
-    image.style.imageRendering = "pixelated";
   }
 }
 

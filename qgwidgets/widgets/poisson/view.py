@@ -107,8 +107,8 @@ class PoissonView(Panel):
 
     def _select(self, edge: int, x: float) -> None:
         """A click near an end of an edge means the vertex there."""
-        graph = self.state.graph
-        if graph is None or self.plot.graph is not graph:
+        graph = self.plot.graph
+        if graph is None or graph is not self.state.graph:
             return
         along = x / graph.lengths[edge] if not graph.half_lines[edge] else min(x, 0.5)
         if abs(along - 0.5) < 0.35:
