@@ -220,7 +220,7 @@ class Field(widgets.Box):
         self.error = message
         if self._message is None and message:
             self._message = Text("", "qg-field-message")
-            self.children = (*self.children, self._message)
+            self.children = (self.input, self._message)
         if self._message is not None:
             self._message.text = message
             (self.add_class if message else self.remove_class)("qg-invalid")

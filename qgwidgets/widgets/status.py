@@ -1,10 +1,15 @@
 """The status line."""
 
+import asyncio
+
 import ipywidgets as widgets
 
 from .controls import Text, button, escape, show
+from .runner import running_loop
 from .state import State
 
+# Work that ends sooner than this is never announced, so that the line does not flicker.
+_BUSY_DELAY = 0.25
 _MARKS = {"error": "exclamation-circle", "warning": "exclamation-triangle", "info": "info-circle"}
 
 
@@ -13,6 +18,7 @@ class StatusLine(widgets.Box):
 
     def __init__(self, state: State) -> None:
         self._state = state
+        self._timer: asyncio.TimerHandle | None = None
         self._messages = widgets.HTML(_dom_classes=("qg-messages",))
         self._busy = widgets.HTML(_dom_classes=("qg-busy",))
         self._dismiss = button(state, "", state.clear, tooltip="Dismiss messages", icon="times")
@@ -20,11 +26,10 @@ class StatusLine(widgets.Box):
         children = [self._messages, self._dismiss, self._busy, self._size]
         super().__init__(children, _dom_classes=("qg-status",))
         state.observe(self._show_messages, "messages")
-        state.observe(self._show_busy, "busy")
+        state.observe(self._busy_changed, "busy")
         state.observe(self._show_size, "grid")
         self._show_size()
         self._show_messages()
-        self._show_busy()
 
     def _show_messages(self, change: object = None) -> None:
         gravest_first = sorted(self._state.messages, key=lambda m: list(_MARKS).index(m.level))
@@ -40,6 +45,15 @@ class StatusLine(widgets.Box):
         grid = self._state.grid
         self._size.text = "" if grid is None else f"{grid.size:,} unknowns"
 
-    def _show_busy(self, change: object = None) -> None:
+    def _busy_changed(self, change: object) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        loop = running_loop()
+        if self._state.busy and loop is not None and not self._busy.value:
+            self._timer = loop.call_later(_BUSY_DELAY, self._show_busy)
+        else:
+            self._show_busy()
+
+    def _show_busy(self) -> None:
         labels = escape(", ".join(self._state.busy))
         self._busy.value = labels and f'<div><i class="qg-spinner"></i>{labels}…</div>'

@@ -132,7 +132,9 @@ function drive(cy, model, signal) {
     cy.boxSelectionEnabled(model.get("tool") === "select");
   };
   const draw = coalesced(view.draw);
-  for (const name of ["geometry", "labels", "overview", "fits"]) model.on(`change:${name}`, draw);
+  for (const name of ["geometry", "overview", "fits"]) model.on(`change:${name}`, draw);
+  // Under a dragged slider the plots come first, and the labels follow ten times a second.
+  model.on("change:labels", coalesced(view.draw, (action) => setTimeout(action, 100)));
   model.on("change:selection", coalesced(() => applySelection(cy, model.get("selection"))));
   model.on("change:show_labels", view.restyle);
   model.on("change:tool", useTool);

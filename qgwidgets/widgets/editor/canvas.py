@@ -40,7 +40,7 @@ class Canvas(widgets.Box):
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._loads = -1
+        self._loads, self.frame = state.loads, picture.Frame.fitted(state.graph)
         self.driver = _Driver(_dom_classes=("qg-hidden",))
         self.driver.on_msg(state.guard(lambda _, gesture, buffers: self.perform(**gesture)))
         surface = _Surface(

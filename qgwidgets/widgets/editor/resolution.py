@@ -41,7 +41,7 @@ class Resolution(widgets.Box):
         if self.scale is None and not state.graph.is_compact:
             tooltip = "Half of a half-line's points lie within this distance of its vertex"
             self.scale = self._field("half_line_scale", "Half-line scale", tooltip)
-            self.children = (*self.children, self.scale)
+            self.children = (self.method, self.n, self.scale)
         if self.scale is not None:
             show(self.scale, not state.graph.is_compact)
             self._fill(self.scale, state.half_line_scale)
