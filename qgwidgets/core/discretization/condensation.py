@@ -32,7 +32,7 @@ class Condensation:
         level = self._edges.solve(source)
         ramp = self._edges.solve(source * scheme.xi)
         if scheme.is_mapped:
-            ramp -= self._edges.solve(a * grid.line_curvature.astype(c.dtype))
+            ramp -= self._edges.solve(a * scheme.xi_curvature.astype(c.dtype))
         # This grows without bound near an edge's Dirichlet eigenvalue, and rounding with it.
         self.growth = float(np.maximum(np.abs(level).max(), np.abs(ramp).max()))
         self._level, self._ramp = level + 1, ramp + scheme.xi

@@ -222,14 +222,6 @@ class Discretization(PaperMatrices):
         frozen_edges = Condensation(self, self.vertex_pattern, 0.0, np.array(-1.0))
         return frozen_edges.count_positive_at_vertices()
 
-    # Shared by all factorizations
-
     @cached_property
     def vertex_pattern(self) -> VertexPattern:
         return VertexPattern(self.graph, self.graph.dirichlet)
-
-    @cached_property
-    def line_curvature(self) -> Array:
-        """d²ξ/dx², which is zero but on half-lines."""
-        mapped = np.repeat(self.graph.half_lines, self.counts)
-        return self.scheme.curvature(self.scheme.xi) * mapped

@@ -67,6 +67,11 @@ class Scheme(ABC):
     def x(self) -> Array:
         return self.position(self.xi)
 
+    @cached_property
+    def xi_curvature(self) -> Array:
+        """d²ξ/dx² on the interior grid, which is zero but on half-lines."""
+        return self.curvature(self.xi) * np.repeat(self.stretch > 0, self.counts)
+
     def position(self, xi: Array) -> Array:
         """x from ξ, given at every extended point."""
         return self.x_at(self.edge_of, xi) if self.is_mapped else self.per_point(self.spans) * xi

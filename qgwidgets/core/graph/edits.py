@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import FormulaError, InputError
 from ..formulas import Formula, parse_number
 from ..layout import Layout
+from ..layout import edits as layouts
 from ..values import Array, indices_below
 from .arguments import Potential
 from .geometry import GraphGeometry
@@ -49,7 +50,9 @@ class GraphEdits(GraphGeometry):
         if robin is not None:
             arguments["robin"][vertex] = robin
         if position is not None:
-            arguments["layout"] = self.layout.moved(vertex, position, self.sources, self.targets)
+            arguments["layout"] = layouts.moved(
+                self.layout, vertex, position, self.sources, self.targets
+            )
         if name is not None:
             arguments["names"] = self._names_or_numbers()
             arguments["names"][vertex] = name
@@ -62,7 +65,7 @@ class GraphEdits(GraphGeometry):
         """Add a lone vertex, numbered last."""
         arguments = self._arguments_with_vertex(robin)
         if position is not None or self._given_layout is not None:
-            arguments["layout"] = self.layout.with_vertex_at(position)
+            arguments["layout"] = layouts.with_vertex_at(self.layout, position)
         return type(self)(**arguments)
 
     def add_edge(
@@ -72,7 +75,7 @@ class GraphEdits(GraphGeometry):
         row = (self._vertex(source), self._vertex(target), length, weight, potential)
         arguments = _with_edge_row(self._arguments(), row)
         if self._given_layout is not None:
-            arguments["layout"] = self.layout.with_new_edge(self.num_edges)
+            arguments["layout"] = layouts.with_new_edge(self.layout, self.num_edges)
         return type(self)(**arguments)
 
     def remove_edges(self, edges: int | Iterable[int]) -> Self:
@@ -95,7 +98,9 @@ class GraphEdits(GraphGeometry):
         arguments["sources"][edge], arguments["targets"][edge] = target, source
         length = arguments["lengths"][edge]
         arguments["potential"][edge] = _moved(self.potential[edge], length, mirror=True)
-        arguments["layout"] = self.layout.with_reversed_edge(edge, self.shapes, source == target)
+        arguments["layout"] = layouts.with_reversed_edge(
+            self.layout, edge, self.shapes, source == target
+        )
         return type(self)(**arguments)
 
     def split_edge(self, edge: int, fraction: float = 0.5) -> Self:
@@ -113,8 +118,8 @@ class GraphEdits(GraphGeometry):
         arguments["targets"][edge], arguments["lengths"][edge] = self.num_vertices, first
         rest = _moved(self.potential[edge], first, mirror=False)
         row = (self.num_vertices, target, second, self.weights[edge], rest)
-        arguments["layout"] = self.layout.with_split_edge(
-            edge, fraction, self.shapes, source, target
+        arguments["layout"] = layouts.with_split_edge(
+            self.layout, edge, fraction, self.shapes, source, target
         )
         return type(self)(**_with_edge_row(arguments, row))
 
@@ -166,7 +171,7 @@ class GraphEdits(GraphGeometry):
                 if arguments[column] is not None:
                     arguments[column] = [arguments[column][i] for i in np.flatnonzero(kept)]
         layout = self._layout_to_keep()
-        arguments["layout"] = layout and layout.keeping(vertices, edges)
+        arguments["layout"] = layout and layouts.keeping(layout, vertices, edges)
         return type(self)(**arguments | {"num_vertices": int(vertices.sum())})
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..layout import Layout
+from ..layout.layout import check_fits
 from ..limits import limits
 from ..plottable import Plottable
 from ..values import Array, freeze, is_sequence, positive_count
@@ -160,5 +161,5 @@ def _checked_layout(layout: Any, num_vertices: int, num_edges: int) -> Layout | 
     layout = Layout(layout) if is_sequence(layout) else layout
     if not isinstance(layout, Layout):
         raise InputError("layout must be a Layout or an array of vertex positions.")
-    layout.check_fits(num_vertices, num_edges)
+    check_fits(layout, num_vertices, num_edges)
     return layout

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from ..values import Array
-from .layout import Layout
+from .layout import Layout, hints_of
 
 
 def resolve_shapes(layout: Layout, sources: Array, targets: Array, lengths: Array) -> Layout:
-    hints = layout.hints(len(sources))
+    hints = hints_of(layout, len(sources))
     loops = sources == targets
     _fan_out(hints["bends"], sources, targets)
     if loops.any():

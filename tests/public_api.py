@@ -1,0 +1,64 @@
+"""List the public API, a line a name. `python -m tests.public_api` records it anew."""
+
+import inspect
+from pathlib import Path
+from types import ModuleType
+
+import qgwidgets as qg
+
+RECORD = Path(__file__).with_name("public_api.txt")
+# What the library's own layers share, and docs/api.md leaves out of the promise.
+INTERNAL = {
+    "qg.ContinuationOptions": {"changed", "covering", "reaching"},
+    "qg.Discretization": {"conditions", "scheme", "unresolved_vertices", "vertex_pattern"},
+    "qg.Pulse": {"rounding"},
+    "qg.Workspace": {"of"},
+}
+
+
+def signature(function):
+    """The parameters and their defaults, without annotations."""
+    parameters = [
+        parameter.replace(annotation=parameter.empty)
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.name not in ("self", "cls")
+    ]
+    return str(inspect.Signature(parameters))
+
+
+def members(name, cls):
+    is_widget = any(base.__module__.startswith("ipywidgets") for base in cls.__mro__)
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("qgwidgets")]
+    found = {}
+    for base in reversed(ours[:1] if is_widget else ours):
+        found |= dict.fromkeys(inspect.get_annotations(base)) | dict(vars(base))
+    for member, value in sorted(found.items()):
+        if member.startswith("_") or member in INTERNAL.get(name, ("css", "tab")):
+            continue
+        if inspect.isfunction(value) or isinstance(value, classmethod | staticmethod):
+            yield f"{name}.{member}{signature(getattr(cls, member))}"
+        else:
+            yield f"{name}.{member}"
+
+
+def describe(module, prefix):
+    for short in sorted(module.__all__):
+        name, value = f"{prefix}.{short}", getattr(module, short)
+        if isinstance(value, ModuleType):
+            yield from describe(value, name)
+        elif inspect.isclass(value):
+            own_init = inspect.isfunction(value.__init__)
+            yield name + (signature(value.__init__) if own_init else "")
+            yield from members(name, value)
+        elif callable(value):
+            yield name + signature(value)
+        else:
+            yield name
+
+
+def current():
+    return list(describe(qg, "qg"))
+
+
+if __name__ == "__main__":
+    RECORD.write_text("\n".join(current()) + "\n", encoding="utf-8")
