@@ -62,12 +62,25 @@ class Layout(Immutable):
             raise InputError(f"The path of edge {edge} needs two points or more.")
         return path
 
+    def hints(self, num_edges: int) -> dict[str, Array]:
+        """Writable copies of the three per-edge lists, with NaN for "automatic"."""
+        given = {name: getattr(self, name) for name in HINTS}
+        return {
+            name: np.full(num_edges, np.nan) if hint is None else hint.copy()
+            for name, hint in given.items()
+        }
+
+    def moved(self, *arguments: Any) -> "Layout":
+        from .edits import moved
+
+        return moved(self, *arguments)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Layout):
             return NotImplemented
-        count = max(len(h) for x in (self, other) for h in hints_of(x, 0).values())
+        count = max(len(h) for x in (self, other) for h in x.hints(0).values())
         mine, theirs = (
-            {"positions": x.positions, **hints_of(x, count)} | x._paths for x in (self, other)
+            {"positions": x.positions, **x.hints(count)} | x._paths for x in (self, other)
         )
         return mine.keys() == theirs.keys() and all(
             np.array_equal(mine[key], theirs[key], equal_nan=True) for key in mine
@@ -87,18 +100,10 @@ def check_fits(layout: Layout, num_vertices: int, num_edges: int) -> None:
             f"The layout has {len(layout.positions)} positions for {num_vertices} vertices."
         )
     for name in HINTS:
-        if (hint := getattr(layout: Layout, name)) is not None and len(hint) != num_edges:
+        if (hint := getattr(layout, name)) is not None and len(hint) != num_edges:
             raise InputError(f"The layout has {len(hint)} {name} for {num_edges} edges.")
     for edge in layout.paths:
         index_below(edge, num_edges, "edge")
-
-def hints_of(layout: Layout, num_edges: int) -> dict[str, Array]:
-    """Writable copies of the three per-edge lists, with NaN for "automatic"."""
-    given = {name: getattr(layout: Layout, name) for name in HINTS}
-    return {
-        name: np.full(num_edges, np.nan) if hint is None else hint.copy()
-        for name, hint in given.items()
-    }
 
 
 def _floats(values: Any, name: str) -> Array:

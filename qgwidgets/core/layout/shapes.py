@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from ..values import Array
-from .layout import Layout, hints_of
+from .layout import Layout
 
 
 def resolve_shapes(layout: Layout, sources: Array, targets: Array, lengths: Array) -> Layout:
-    hints = hints_of(layout, len(sources))
+    hints = layout.hints(len(sources))
     loops = sources == targets
     _fan_out(hints["bends"], sources, targets)
     if loops.any():
