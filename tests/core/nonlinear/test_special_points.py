@@ -79,6 +79,17 @@ def test_a_sliding_mode_makes_no_points(method, n):
         assert branch.stop_reason == "frequency limit"
 
 
+@pytest.mark.parametrize("n", [36, 48])
+def test_a_bifurcation_that_the_grid_barely_unfolds_is_still_found(n):
+    """No symmetry protects this crossing, so the grid's error opens it."""
+    nls = qg.NLS(qg.templates.dumbbell().discretize("chebyshev", n))
+    diagram = qg.Diagram(nls, frequency_range=(-0.9, 1), max_angle=20)
+    branches = diagram.switch(diagram.from_eigenfunction(0).special_points[3])
+    (point,) = (point for branch in branches for point in branch.special_points)
+    assert point.bifurcation == "transcritical"
+    assert point.frequency == pytest.approx(-0.8160574, abs=1e-6)
+
+
 def test_a_pulse_whose_eigenvalue_sinks_below_rounding_keeps_its_index():
     nls = qg.NLS(qg.QuantumGraph([0], [1], [12]).discretize("uniform", 40))
     branch = qg.Diagram(nls, frequency_range=(-16, -0.5)).from_pulses(frequency=-0.5, edges=[0])

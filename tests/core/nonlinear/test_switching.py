@@ -115,6 +115,16 @@ def test_a_sharply_bent_pitchfork_is_followed():
     assert np.ptp(branch[-1].values) > 0.01
 
 
+def test_both_sides_leave_where_the_nonlinearity_has_a_kink():
+    """The wave is 0 on the long edge, where f′ = 2|z| has no derivative."""
+    graph = qg.QuantumGraph([0, 0], [1, 2], [1.1, 3], robin=["dirichlet", 0, 0])
+    diagram = diagram_of(graph, "uniform", 10, -0.1, "abs(z)*z")
+    point = diagram.from_eigenfunction(1).special_points[0]
+    up, down = (branch[-1].function(1, 3.0) for branch in diagram.switch(point))
+    assert abs(up) > 0.1
+    assert up == pytest.approx(-down)
+
+
 def test_explore_computes_no_branch_twice():
     diagram = diagram_of(qg.templates.dumbbell(), "uniform", 8, -0.55)
     diagram.from_eigenfunction(0)

@@ -5,6 +5,8 @@ head through 0 in such a way that the index might not show it. The step is then 
 each lies in a short bracket, whose ends keep away from the singular point itself.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...errors import ConvergenceError
@@ -27,17 +29,32 @@ def between(curve: Curve, a: Node, b: Node) -> list[Node | Event]:
     if not (jump or turning or _eigenvalues_meet_zero(a, b)):
         return []
     arc = a.arc_to(b)
-    if arc.length <= 2.5 * _HALF_BRACKET:
-        try:
-            events = list(locate(a, b, jump))
-            # One eigenvalue may yet cross and cross back.
-            if events or jump or turning or arc.length < _SHORTEST_BRACKET:
-                return list(events)
-        except NotSmooth:
-            if arc.length < _SHORTEST_BRACKET:
-                raise ConvergenceError("The step jumped to a neighbouring branch.") from None
+    if arc.length > 2.5 * _HALF_BRACKET:
+        return _subdivide(curve, a, b, arc, jump)
+    try:
+        events = list(locate(a, b, jump))
+    except NotSmooth:
+        if arc.length < _SHORTEST_BRACKET:
+            raise ConvergenceError("The step jumped to a neighbouring branch.") from None
+        return _subdivide(curve, a, b, arc, jump)
+    if not (events or jump or turning) and arc.length >= _SHORTEST_BRACKET:
+        return _subdivide(curve, a, b, arc, jump)  # An eigenvalue may yet cross and cross back.
+    if _worst(events) > a.scales.rounding and arc.length > _HALF_BRACKET / 2:
+        with suppress(ConvergenceError):
+            closer = _subdivide(curve, a, b, arc, jump)
+            again = [item for item in closer if isinstance(item, Event)]
+            if len(again) == len(events) and _worst(again) < _worst(events):
+                return closer
+    return list(events)
+
+
+def _worst(events: list[Event]) -> float:
+    return max((event.precision for event in events), default=0.0)
+
+
+def _subdivide(curve: Curve, a: Node, b: Node, arc: Arc, jump: int) -> list[Node | Event]:
     half = min(_HALF_BRACKET / arc.length, 0.1)
-    if turning or jump:
+    if (turning := turns_back(a, b)) or jump:
         centre = arc.turning_place() if turning else _first_change(curve, a, arc, half / 3)
         cuts = [s for s in (centre - half, centre + half) if half / 4 < s < 1 - half / 4]
     else:

@@ -17,7 +17,8 @@ from .curve import Node
 from .geometry import hermite
 from .singular import SingularPoint
 
-_IN_KERNEL = 30  # rounding levels
+# In rounding levels. A smaller defect may be the grid's own unfolding of a true bifurcation.
+_IN_KERNEL, _LARGEST_DEFECT = 30, 10
 
 
 class NotSmooth(Exception):
@@ -102,7 +103,7 @@ class _Bracket:
     def event(self, s: float, turns: bool) -> Event | None:
         state, tangent = self.arc(s), self.a.metric.unit(self.arc.velocity(s))
         defect, null_space = self._defect(s), self._null_space(s)
-        if defect > self.level / 10:
+        if defect > _LARGEST_DEFECT * self.level:
             raise NotSmooth
         if not null_space.size:
             if min(abs(self.a.tangent[-1]), abs(self.b.tangent[-1])) > 1e4 * self.level:

@@ -186,7 +186,8 @@ def leave(
         chord = node.state - state
         if metric.norm(chord) < 100 * step:
             # Where f has a kink, the branch leaves along a ray that `direction` misses.
-            misfit = max(metric.angle(chord, node.tangent), metric.angle(chord, direction) / 4)
+            askew = min(metric.angle(chord, direction) / 4, 15)
+            misfit = max(metric.angle(chord, node.tangent), askew)
             found.append((misfit, Seed(curve, node, 2 * metric.norm(chord))))
             if misfit < 2:
                 break
