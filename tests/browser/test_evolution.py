@@ -45,7 +45,7 @@ def test_run_a_preset_watch_it_stop_it_and_scrub_back(open_page, host):
     expect(button(view, "Continue")).to_be_visible()
     title = view.locator(".qg-plot-evolution .qg-chart-title")
     expect(title).to_have_text(re.compile("Solution at t = [1-9]"))
-    assert int(slider.get_attribute("max")) < 2000
+    expect(slider).not_to_have_attribute("max", "2000")  # it now ends where the run was stopped
 
     later = curves(view)
     box = slider.bounding_box()

@@ -11,11 +11,7 @@ from .terms import SOURCE_VARIABLES, Source, bind_source, depends_on, plain_numb
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Heat(Equation):
-    """u_t = DΔu. The heat ∫u is constant under Kirchhoff conditions with V = 0."""
-
-    title, formula = "Heat", "u_t = D Δu"
-
+class _Diffusion(Equation):
     diffusivity: float = 1.0
 
     def __post_init__(self) -> None:
@@ -33,31 +29,27 @@ class Heat(Equation):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FisherKPP(Equation):
+class Heat(_Diffusion):
+    """u_t = DΔu. The heat ∫u is constant under Kirchhoff conditions with V = 0."""
+
+    title, formula = "Heat", "u_t = D Δu"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FisherKPP(_Diffusion):
     """u_t = DΔu + r·u(1 − u). Nothing is conserved; "heat" is the population ∫u."""
 
     title, formula = "Fisher–KPP", "u_t = D Δu + r u(1 − u)"
     is_conservative = False
 
-    diffusivity: float = 1.0
     rate: float = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._keep_real("diffusivity", positive=True)
         self._keep_real("rate")
-
-    @property
-    def coefficient(self) -> complex:
-        return self.diffusivity
 
     def source(self, grid: Discretization) -> Source:
         return lambda u, time: self.rate * u * (1 - u)
-
-    def invariants(
-        self, u: GraphFunction, velocity: GraphFunction | None = None
-    ) -> dict[str, float]:
-        return {"heat": integral(u, u.values)}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -13,7 +13,7 @@ from ..progress import with_progress
 from ..values import freeze
 from .equation import Equation
 from .marching import adaptive_march, fixed_march
-from .methods import make_stepper
+from .methods import default_stepper, make_stepper
 from .problem import Problem
 from .schedule import Schedule, number, plan
 from .start import as_velocity, consistent_state, in_working_type
@@ -104,7 +104,7 @@ class Evolution:
             recipe=recipe,
         )
         first.invariants_at(0)  # Whatever is wrong with them is told now, not after the run.
-        self._begin(problem, first, schedule, method or equation.default_method)
+        self._begin(problem, first, schedule, method)
         self._origin = {"t_start": start} if start else {}
 
     @classmethod
@@ -133,11 +133,11 @@ class Evolution:
             start, t_final, dt=dt, tolerance=tolerance, save_every=save_every, frames=frames
         )
         evolution = cls.__new__(cls)
-        method = method or last.get("method") or run.equation.default_method
+        method = method or last.get("method")
         evolution._begin(Problem(run.equation, run.grid), run, schedule, method)
         return evolution
 
-    def _begin(self, problem: Problem, past: Trajectory, schedule: Schedule, method: str) -> None:
+    def _begin(self, problem: Problem, past: Trajectory, schedule: Schedule, method: Any) -> None:
         total = len(past) + schedule.frames
         limits.check("saved_frames", total)
         limits.check("stored_values", total * problem.order * problem.grid.size)
@@ -145,7 +145,9 @@ class Evolution:
         state = in_working_type(problem, np.array([row[-1] for row in rows]), schedule.start)
         if state.dtype.kind == "f":
             problem.keep_real()
-        self._stepper = make_stepper(method, problem)
+        self._stepper = (
+            make_stepper(method, problem) if method else default_stepper(problem, state, schedule)
+        )
         if not schedule.adaptive:
             self._stepper.check_step(state, schedule.start, schedule.tick)
         self._past, self._schedule, self._origin = past, schedule, {}

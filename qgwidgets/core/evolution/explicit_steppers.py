@@ -1,6 +1,7 @@
 """Forward Euler and leapfrog, and the limits on their steps."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from .stepper import Stepper
 
 
 class _Explicit(Stepper):
+    @cached_property
+    def _radius(self) -> float:
+        return spectral_radius(self.problem.grid)
+
     def check_step(self, state: np.ndarray, time: float, dt: float) -> None:
         limit = self.largest_step(state, time)
         if dt > limit:
@@ -22,7 +27,7 @@ class _Explicit(Stepper):
     def _fastest_rate(self, state: np.ndarray, time: float) -> complex:
         """Minus the extreme eigenvalue of μΔ + ∂f/∂u, with f linearized at this state."""
         problem = self.problem
-        return problem.mu * spectral_radius(problem.grid) + problem.damping(state[0], time)
+        return problem.mu * self._radius + problem.damping(state[0], time)
 
     def _right_side(self, u: np.ndarray, time: float) -> np.ndarray:
         """μΔu + f on the interior grid."""

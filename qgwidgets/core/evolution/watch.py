@@ -25,16 +25,18 @@ class Watch:
         self._size = _size(state)
         self._large = _LARGE * max(self._size, 1.0)
         self._watch_far_end = not grid.graph.is_compact
-        self._watch_resolution = True
+        self._watch_resolution, self._leapt = True, False
         self._steps, self._tallest = 0, float(np.abs(state[0]).max())
 
     def blow_up(self, state: np.ndarray, time: float) -> str | None:
         """Why the run must stop at this state, or None.
 
-        Growth alone is not blow-up, since a linear equation may grow exponentially for ever.
+        Growth alone is not blow-up, since a linear equation may grow exponentially for ever. Nor
+        is one leap, which a strong forcing makes when it sets in.
         """
         before, size = self._size, _size(state)
-        if size < _OVERFLOWING and (size < self._large or size < _SUDDEN * before):
+        leapt, self._leapt = self._leapt, size > _SUDDEN * before
+        if size < _OVERFLOWING and not (leapt and self._leapt and size > self._large):
             self._size = size
             return None
         if math.isnan(size) and before < self._large:
@@ -82,9 +84,10 @@ class Watch:
         watched = self._watch_resolution and is_frame
         if watched and weight * grid.relative_error(u) > grid.UNRESOLVED:
             self._watch_resolution = False
+            scale = "" if grid.graph.is_compact else " or a larger half_line_scale"
             warn(
-                f"At t = {time:.4g} the solution varies too fast for the grid. Use more points; "
-                "if that does not help, the data are not smooth or the solution is collapsing."
+                f"At t = {time:.4g} the solution varies too fast for the grid. Use more points"
+                f"{scale}; if that does not help, the data are rough or the solution is collapsing."
             )
 
 

@@ -170,6 +170,7 @@ class SpaceTimeChart(_TimeChart):
         self._sampling = (run.grid, run.grid.sampling_matrix(*places))
         self._bounds = axis.bounds[1:-1] if run.graph.num_edges <= 12 else np.zeros(0)
         _label_ticks(self.y_axis, *axis.ticks(7))
+        self.y_axis.label = "edge" * (run.graph.num_edges <= 100)  # Longer numbers take its room.
 
 
 def _png(pixels: np.ndarray) -> bytes:

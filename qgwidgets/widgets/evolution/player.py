@@ -23,6 +23,7 @@ from .timeline import Timeline
 _PARTS = {"abs": "Modulus", "real": "Real part", "imag": "Imaginary part", "phase": "Phase"}
 _SPEEDS = [("¼×", 0.25), ("½×", 0.5), ("1×", 1.0), ("2×", 2.0), ("4×", 4.0), ("8×", 8.0)]
 _SECONDS_BETWEEN_CHARTS = 0.5
+_SECONDS_BETWEEN_CURSORS = 1 / 30  # Any faster only takes time from the frames.
 
 
 class Player(widgets.Box):
@@ -41,6 +42,7 @@ class Player(widgets.Box):
         self.history: History | None = None
         self._extent, self._t_final, self._charted = Extent(), 1.0, 0.0
         self._grid: Any = None
+        self._timed = 0.0
         self.plot = FunctionPlot(height=None, name="evolution", state=state)
         draw, rest = state.guard(self._draw), state.guard(self._rest)
         self.clock = Clock(draw, lambda: self.plot.ready, rest)
@@ -174,7 +176,9 @@ class Player(widgets.Box):
         graph = "" if self._grid is self.state.grid else ", on the earlier graph"
         function = GraphFunction(self._grid, run.values[frame])
         self.plot.show(function, title=f"Solution{moment}{graph}")
-        self._update_transport()
+        steady = self.clock.playing and self.play_button.icon == "pause" and not self.clock.at_end
+        if not steady or time.monotonic() - self._timed > _SECONDS_BETWEEN_CURSORS:
+            self._update_transport()
 
     def _update_transport(self) -> None:
         clock, timeline, run = self.clock, self.timeline, self.run
@@ -187,6 +191,7 @@ class Player(widgets.Box):
                 start, now = run.times[0], run.times[clock.frame]
                 timeline.label = f"t = {_fixed(now, self._t_final - start)}"
                 timeline.cursor = (now - start) / (self._t_final - start or 1)
+        self._timed = time.monotonic()
         self.play_button.disabled = run is None
         self.play_button.icon = "pause" if clock.playing else "play"
         self.play_button.tooltip = "Pause" if clock.playing else "Play"

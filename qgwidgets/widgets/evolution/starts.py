@@ -56,7 +56,8 @@ def _first_pulse(graph: QuantumGraph) -> dict[str, Any]:
     edge = int(np.lexsort((-lengths, graph.sources == graph.targets))[0])
     length = float(lengths[edge])
     width = 1.0 if 0.5 <= length <= 100 else float(f"{length / 8:.1g}")
-    return {"edge": edge, "x": length / 2, "width": width, "height": 1.0, "velocity": 1.0}
+    scale = float(f"{1 / width:.2g}")  # which makes it a soliton of the default equation
+    return {"edge": edge, "x": length / 2, "width": width, "height": scale, "velocity": scale}
 
 
 def per_edge_texts(form: Form, part: int) -> list[str]:

@@ -21,7 +21,7 @@ def test_heat_on_the_dumbbell_is_conserved():
     run = presets["heat_on_dumbbell"].run()
     heat = run.invariants["heat"]
     assert heat[0] == pytest.approx(4 * np.pi + 4, rel=1e-12)
-    assert np.ptp(heat) < 1e-10
+    assert np.ptp(heat) < 1e-11
     assert self_convergence("heat_on_dumbbell", 0.01, t_final=2) == pytest.approx(2, abs=0.1)
 
 

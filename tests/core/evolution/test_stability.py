@@ -95,6 +95,23 @@ def test_blow_up_stops_the_run_and_says_when(kind, source, when, options):
     assert np.isfinite(run.values).all()
 
 
+@pytest.mark.parametrize(
+    "equation", [eq.FirstOrder("1e7"), eq.FirstOrder("2e7*(t>0.5)"), eq.Heat(vertex_data=-5e6)]
+)
+def test_a_strong_forcing_is_not_blow_up(equation):
+    u = qg.templates.interval(1).discretize("uniform", 40).function(0)
+    run = qg.evolve(equation, u, 1, dt=0.05, method="backward_euler", frames=2)
+    assert run.invariants["heat"][-1] == pytest.approx(1e7)
+
+
+@pytest.mark.parametrize("kind", GRIDS)
+def test_automatic_steps_leave_leapfrog_where_a_short_edge_would_stall_it(kind):
+    u = qg.QuantumGraph([0, 1], [1, 2], [np.pi, 1e-6]).discretize(kind).function(["cos(x)", -1])
+    run = qg.evolve(eq.Wave(), u, np.pi, frames=4)
+    assert run.calls[0]["method"] == "ars443"
+    assert (run[-1] + u).norm() < 1e-3
+
+
 def test_exponential_growth_is_not_blow_up():
     u = qg.templates.interval(1).discretize("uniform", 4).function(1)
     run = qg.evolve(eq.FirstOrder("u"), u, 60, dt=0.1)
