@@ -35,9 +35,9 @@ def evolution(page):
     view.get_by_label("Example").select_option(label="Soliton, unbalanced star")
     wait_for_graph(page, vertices=4, edges=3)
     view.get_by_role("button", name="Run").click()
-    expect(view.get_by_role("button", name="Continue")).to_be_visible(timeout=300_000)
+    expect(view.locator(".qg-timeline-clock")).to_have_text("t = 15.00", timeout=300_000)
     slider = view.get_by_role("slider", name="Time")
-    slider.fill(str(int(slider.get_attribute("max")) * 9 // 10))
+    slider.fill(str(int(slider.get_attribute("max")) * 2 // 3))
     save(page, "explorer-evolution")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ipykernel.kernelspec import RESOURCES, get_kernel_dict
 from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpec, KernelSpecManager
+from jupyter_server.utils import url_path_join
 from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
@@ -78,6 +79,9 @@ def serve(
                 (route, _PageHandler if handler is TornadoVoilaHandler else handler, *rest)
                 for route, handler, *rest in super().init_handlers()
             ]
+            # Voilà sends visitors to a login page under the base URL, but serves it at the root.
+            for route, handler in self.identity_provider.get_handlers():
+                handlers.insert(0, (url_path_join(self.server_url, route), handler))
             if index is not None:
                 page = {"url": f"{self.base_url}voila/render/{index}", "permanent": False}
                 handlers.insert(0, (self.server_url, RedirectHandler, page))

@@ -85,7 +85,9 @@ def playback(harness, example):
     view.get_by_role("button", name="Loop").click()
     view.get_by_title("Playback speed").select_option(label="8×")
     view.get_by_role("button", name="Run").click()
-    expect(view.get_by_role("button", name="Continue")).to_be_visible(timeout=300_000)
+    expect(view.locator(".qg-plot-invariants")).to_be_visible()
+    expect(view.get_by_role("button", name="Stop")).to_be_hidden(timeout=300_000)
+    page.wait_for_timeout(2000)  # for the charts' last update
     plot = view.locator(".qg-plot-evolution .bqplot")
     ours = median(plot.evaluate(_FRAME_RATE, 2) for _ in range(3))
     page = _bare_twin(harness, plot, "Play(max=10**6, interval=10)")

@@ -134,3 +134,11 @@ def test_lessons_open_on_their_index_and_a_kernel_with_no_page_is_culled(tmp_pat
         assert response.url.endswith("/voila/render/index.ipynb")
         log = next(tmp_path.glob(".server-*.log"))
         wait_until(lambda: re.search(r"Culling '\w+' kernel", log.read_text()))
+
+
+def test_a_token_and_a_base_url_reach_voila(tmp_path):
+    with serve(tmp_path, "--Voila.token=seminar", "--Voila.base_url=/graphs/") as url:
+        with connect(f"{url}/graphs/") as response:
+            assert "/graphs/login" in response.url
+        with connect(f"{url}/graphs/?token=seminar") as response:
+            assert "login" not in response.url

@@ -43,14 +43,30 @@ function edgeElements([edge, source, target], points, [kind, label], places) {
   ];
 }
 
+// For each vertex, how much its edges point down; its note goes on the other side.
+function downwardPulls(geometry, places) {
+  const pulls = new Map();
+  const pull = (vertex, towards) => {
+    const here = places.get(vertex);
+    pulls.set(vertex, (pulls.get(vertex) ?? 0) + (towards[1] - here[1]) / (apart(here, towards) || 1));
+  };
+  for (const [edge, source, target] of geometry.edges) {
+    pull(source, geometry.curves[edge]?.[1] ?? places.get(target));
+    pull(target, geometry.curves[edge]?.at(-2) ?? places.get(source));
+  }
+  return pulls;
+}
+
 function buildElements(geometry, labels) {
   const places = new Map(geometry.vertices.map((vertex, i) => [vertex, geometry.places[i]]));
+  const pulls = downwardPulls(geometry, places);
   const vertices = geometry.vertices.flatMap((vertex, i) => {
     const [kind, note] = labels.vertices[i];
     const label = kind === "infinity" ? "∞" : vertex;
     const disc = node(`v${vertex}`, places.get(vertex), { vertex, label }, `vertex ${kind}`);
     const data = { label: note, follows: vertex };
-    return note ? [disc, node(`n${vertex}`, places.get(vertex), data, "note")] : [disc];
+    const classes = pulls.get(vertex) > 0.1 ? "note above" : "note";
+    return note ? [disc, node(`n${vertex}`, places.get(vertex), data, classes)] : [disc];
   });
   const edges = geometry.edges.flatMap((ends, i) =>
     edgeElements(ends, geometry.curves[ends[0]], labels.edges[i], places),

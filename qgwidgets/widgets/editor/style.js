@@ -38,7 +38,7 @@ function styleSheet(colours, zoom, typicalLength, showLabels) {
   });
   // A curve's last corners would lie under its vertex, and turn the arrowhead round.
   const corners = (name) => (edge) => {
-    const clear = (gap) => !edge.hasClass("head") || gap > px(disc * 0.7 + 10);
+    const clear = (gap) => !edge.hasClass("head") || gap > px(disc * 0.5 + 7);
     return edge.data(name).slice(0, Math.max(edge.data("remaining").findLastIndex(clear), 0) + 1);
   };
   // This version of cytoscape reads ".a.b" as one class, so a [field] stands between two classes.
@@ -79,6 +79,7 @@ function styleSheet(colours, zoom, typicalLength, showLabels) {
       "text-valign": "bottom",
       "text-margin-y": px(7),
     },
+    ".above": { "text-valign": "top", "text-margin-y": px(-7) },
     edge: {
       ...text(11.5),
       ...pill,
