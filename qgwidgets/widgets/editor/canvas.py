@@ -10,6 +10,7 @@ import traitlets
 from ipycytoscape import CytoscapeWidget
 
 from ...core.errors import InputError
+from ...core.layout.edits import moved
 from ..messages import ACTION
 from ..state import State
 from . import edits, picture
@@ -144,9 +145,9 @@ class Canvas(widgets.Box):
             raise InputError(f"There is no vertex {vertex}.")
         shift = self.frame.place(by) - self.frame.origin
         layout = graph.layout
-        for moved in state.selected_vertices if vertex in state.selected_vertices else [vertex]:
-            place = layout.positions[moved] + shift
-            layout = layout.moved(moved, place, graph.sources, graph.targets)
+        for each in state.selected_vertices if vertex in state.selected_vertices else [vertex]:
+            place = layout.positions[each] + shift
+            layout = moved(layout, each, place, graph.sources, graph.targets)
         state.edit(graph.with_layout(layout))
 
     def _split(self, edge: int, at: Any) -> None:
