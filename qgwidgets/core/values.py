@@ -112,3 +112,11 @@ def positive_count(value: Any, name: str) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
         raise InputError(f"{name} must be a whole number, 1 or more, not {value!r}.")
     return int(value)
+
+
+def sums_by_label(labels: Array, terms: Array, count: int) -> Array:
+    """The sum of the real or complex terms with each label below `count`."""
+    sums = np.bincount(labels, terms.real, count)[:count]
+    if terms.dtype.kind == "c":
+        return sums + 1j * np.bincount(labels, terms.imag, count)[:count]
+    return sums

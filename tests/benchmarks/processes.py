@@ -11,8 +11,9 @@ import numpy as np, scipy.sparse.csgraph, scipy.sparse.linalg
 import qgwidgets as qg
 
 def peak():
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    if sys.platform == "linux":  # There ru_maxrss starts at the parent's peak.
+        return 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 before, start = peak(), time.process_time()
 side = int(sys.argv[1])

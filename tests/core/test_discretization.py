@@ -164,6 +164,17 @@ def test_eigs_matches_a_dense_solve_of_the_papers_matrices(method, graph, count,
 
 
 @both_methods
+@pytest.mark.parametrize("level", [-1, 0.013, 0.9, 4.7])
+def test_banded_vertex_systems_solve_and_count(method, level):
+    graph = qg.templates.necklace(25, pearl="pi/2", robin={3: "dirichlet", 8: 0.5})
+    grid = graph.discretize(method, 8)
+    assert grid.vertex_pattern.band is not None
+    assert_matches_direct_solve(grid, 1, level, 1e-9)
+    assert_matches_direct_solve(grid, 0.1j, level, 1e-9)
+    assert grid.factor(1, level).count_positive() == (dense_eigenvalues(grid) > -level).sum()
+
+
+@both_methods
 def test_large_vertex_systems_solve_and_count(method):
     grid = qg.templates.rectangular_lattice(14, 13).discretize(method, 10)
     assert_matches_direct_solve(grid, 1, 2.1, 1e-8)

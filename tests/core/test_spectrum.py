@@ -88,6 +88,19 @@ def test_every_copy_of_a_repeated_eigenvalue(method, legs, count):
     assert spectrum.multiplicities[:2] == (1, legs - 1)
 
 
+@pytest.mark.parametrize("near", [None, -0.5])
+def test_a_large_torus_against_its_closed_form(near):
+    grid = qg.templates.periodic_rectangular_lattice(24, 24).discretize("uniform", 20)
+    cosines = np.cos(2 * np.pi * np.arange(24) / 24)
+    k = np.arccos(np.add.outer(cosines, cosines).ravel() / 2)
+    exact = -((40 * np.sin(k / 40)) ** 2)  # Centred differences change only the dispersion.
+    exact = np.sort(exact[np.argsort(np.abs(exact - (near or 0)))[:10]])[::-1]
+    spectrum = qg.eigs(grid, 10, near=near)
+    assert spectrum.eigenvalues == pytest.approx(exact, abs=1e-11)
+    for value, f in zip(exact, spectrum.eigenfunctions, strict=True):
+        assert np.abs(grid.laplacian(f.values) - value * grid.restrict(f.values)).max() < 1e-9
+
+
 def test_copies_that_unequal_steps_pull_apart_are_grouped():
     grid = qg.QuantumGraph([0, 1], [1, 0], [1, 1.3]).discretize("uniform", [20, 41])
     spectrum = qg.eigs(grid, 4)

@@ -8,10 +8,11 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ..graph import QuantumGraph
-from ..values import Array
+from ..values import Array, sums_by_label
 
 _LARGEST_DENSE = 150
 _LARGEST_DENSE_FALLBACK = 1000
+_WIDEST_BAND = 12
 _PIVOT_THRESHOLD = 0.01
 _LARGEST_PIVOT_GROWTH = 1e9
 
@@ -31,6 +32,7 @@ class VertexPattern:
         rows = np.concatenate([sources, sources, targets, targets, np.arange(size)])
         columns = np.concatenate([sources, targets, sources, targets, np.arange(size)])
         places = np.where((rows >= 0) & (columns >= 0), columns * size + rows, size * size)
+        self.band = _Band.if_narrow(rows, columns, size)
         if self.is_dense:
             self._slots, self._length = places, size * size
         else:
@@ -40,15 +42,56 @@ class VertexPattern:
             self._indices = (distinct % size).astype(np.int32)
             self._starts = np.searchsorted(distinct, np.arange(size + 1) * size).astype(np.int32)
 
-    def assemble(self, blocks: Array) -> Any:
+    def entries(self, blocks: Array) -> Array:
         """`blocks` has the rows source–source, source–target, target–source, target–target."""
-        entries = np.concatenate([blocks.ravel(), self._robin])
-        data = np.bincount(self._slots, entries.real, self._length)[: self._length]
-        if np.iscomplexobj(entries):
-            data = data + 1j * np.bincount(self._slots, entries.imag, self._length)[: self._length]
+        return np.concatenate([blocks.ravel(), self._robin])
+
+    def assemble(self, entries: Array) -> Any:
+        data = sums_by_label(self._slots, entries, self._length)
         if self.is_dense:
             return data.reshape(self.size, self.size).T
         return sparse.csc_array((data, self._indices, self._starts), (self.size, self.size))
+
+
+class _Band:
+    """A numbering that puts every entry near the diagonal, as one does for chains and rings."""
+
+    def __init__(self, order: Array, rows: Array, columns: Array, width: int) -> None:
+        self._order, self._width, self._height = order, width, 3 * width + 1
+        places = columns * self._height + 2 * width + rows - columns
+        self._slots = np.where(rows >= 0, places, self._height * len(order))
+
+    @classmethod
+    def if_narrow(cls, rows: Array, columns: Array, size: int) -> "_Band | None":
+        if not 40 < size < 2000:
+            return None
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+        used = (rows >= 0) & (columns >= 0)
+        links = sparse.csr_array((np.ones(used.sum()), (rows[used], columns[used])), (size, size))
+        order = reverse_cuthill_mckee(links, symmetric_mode=True).astype(np.intp)
+        rows, columns = (np.where(used, np.argsort(order)[index], -1) for index in (rows, columns))
+        width = int(np.abs(rows - columns).max())
+        return cls(order, rows, columns, width) if width <= _WIDEST_BAND else None
+
+    def factor(self, entries: Array) -> tuple[Array, Array, int]:
+        data = sums_by_label(self._slots, entries, self._height * len(self._order))
+        factor = lapack.zgbtrf if data.dtype.kind == "c" else lapack.dgbtrf
+        return factor(data.reshape(-1, self._height).T, self._width, self._width)
+
+    def solve(self, factors: Array, pivots: Array, rhs: Array) -> Array:
+        substitute = lapack.zgbtrs if factors.dtype.kind == "c" else lapack.dgbtrs
+        result = np.empty_like(rhs)
+        result[self._order] = substitute(
+            factors, self._width, self._width, rhs[self._order], pivots
+        )[0]
+        return result
+
+    def count_positive(self, factors: Array, pivots: Array) -> int | None:
+        """Without row swaps LU is LDLᵀ, and its diagonal gives the count."""
+        if not np.array_equal(pivots, np.arange(len(pivots))):
+            return None
+        return int(np.count_nonzero(factors[2 * self._width] > 0))
 
 
 class VertexSystem:
@@ -56,11 +99,24 @@ class VertexSystem:
 
     def __init__(self, pattern: VertexPattern, blocks: Array) -> None:
         self._is_dense = pattern.is_dense
-        self._matrix = pattern.assemble(blocks)
+        self._pattern, self._entries = pattern, pattern.entries(blocks)
+
+    @cached_property
+    def _matrix(self) -> Any:
+        return self._pattern.assemble(self._entries)
+
+    @cached_property
+    def _band_factors(self) -> tuple[Array, Array] | None:
+        if self._pattern.band is None:
+            return None
+        factors, pivots, singular = self._pattern.band.factor(self._entries)
+        return None if singular else (factors, pivots)
 
     def solve(self, rhs: Array) -> Array:
         if not len(rhs):
             return rhs
+        if self._pattern.band and self._band_factors:
+            return self._pattern.band.solve(*self._band_factors, rhs)
         if not self._is_dense:
             return self._sparse_factors.solve(rhs)
         substitute, factors, pivots = self._dense_factors
@@ -93,8 +149,12 @@ class VertexSystem:
 
     def count_positive(self) -> int:
         """By Sylvester's law of inertia, for a real symmetric matrix."""
-        if not self._matrix.shape[0]:
+        if not self._pattern.size:
             return 0
+        if self._pattern.band and self._band_factors:
+            count = self._pattern.band.count_positive(*self._band_factors)
+            if count is not None:
+                return count
         if self._is_dense:
             return _dense_inertia(self._matrix)
         try:

@@ -6,8 +6,11 @@ import numpy as np
 
 from ..discretization import Discretization
 from ..values import Array
+from .lanczos import dominant_vectors
 
 _TOLERANCE = 1e-11
+_LARGE = 20_000
+_MOST_STORED = 200_000_000
 
 
 class ShiftedInverse:
@@ -28,7 +31,7 @@ class ShiftedInverse:
     def dominant_subspace(
         self, count: int, known: Array, effort: int, rng: np.random.Generator
     ) -> tuple[Array, bool]:
-        """Up to `count` orthonormal columns that extend `known`, and whether ARPACK finished."""
+        """Up to `count` orthonormal columns that extend `known`, and whether it converged."""
         from scipy.sparse import linalg
 
         size = len(known)
@@ -39,13 +42,19 @@ class ShiftedInverse:
         def apply(vector: Array) -> Array:
             return deflated(self.scaled_interior(self.extended(deflated(vector.ravel()))))
 
+        start = apply(rng.standard_normal(size))
+        if self.grid.is_symmetric and size > _LARGE and not known.size:
+            steps = min(4 * count + 40, _MOST_STORED // size)
+            quick = dominant_vectors(apply, start, count, steps, _TOLERANCE)
+            if quick is not None:
+                return quick, True
         arpack = linalg.eigsh if self.grid.is_symmetric else linalg.eigs
         try:
             vectors, finished = (
                 arpack(
                     linalg.LinearOperator((size, size), apply, dtype=float),
                     count,
-                    v0=apply(rng.standard_normal(size)).ravel(),
+                    v0=start,
                     ncv=min(size - known.shape[1], max(2 * count + 4, 16) * effort),
                     maxiter=30 * effort,
                     tol=_TOLERANCE,

@@ -8,7 +8,7 @@ from ..discretization import Discretization, Factorization
 from ..discretization.vertex_system import VertexPattern
 from ..errors import SingularProblemError, warn
 from ..function import GraphFunction
-from ..values import Array
+from ..values import Array, sums_by_label
 from .eigensolver import eigenpairs
 from .spectrum import Spectrum, require_grid
 
@@ -63,8 +63,12 @@ class _Components:
 
     def integrals(self, values: Array, data: Array | None = None) -> Array:
         """∫values + Σdata over each component."""
-        sums = _totals(self.of_point, self.grid.quadrature * values, len(self.floating))
-        return sums if data is None else sums + _totals(self.grid.graph.components, data, len(sums))
+        sums = sums_by_label(self.of_point, self.grid.quadrature * values, len(self.floating))
+        return (
+            sums
+            if data is None
+            else sums + sums_by_label(self.grid.graph.components, data, len(sums))
+        )
 
     def balanced(self, source: Array, data: Array) -> Array:
         """The source, less any part of ∫f + Σφ that is only the grid's error."""
@@ -90,11 +94,6 @@ class _Components:
         values = factors.solve(source, data * ~pinned)
         volumes = np.where(self.floating, self.integrals(np.ones(grid.size)), np.inf)
         return values - (self.integrals(values) / volumes)[self.of_point]
-
-
-def _totals(labels: Array, terms: Array, count: int) -> Array:
-    sums = np.bincount(labels, terms.real, count)
-    return sums + 1j * np.bincount(labels, terms.imag, count) if np.iscomplexobj(terms) else sums
 
 
 def _check_compatible(mismatch: complex, size: float, grid_error: float, rule: str) -> None:

@@ -1,0 +1,66 @@
+"""Lanczos iteration with periodic reorthogonalization (Grcar, 1981).
+
+On a large grid ARPACK spends most of its time orthogonalizing every new vector twice against
+all the others. Here the last two are cleaned together, and only when rounding could have grown.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from ..values import Array
+
+_LARGEST_GROWTH = 1e6  # of rounding errors between cleanings
+
+
+def dominant_vectors(
+    apply: Callable[[Array], Array], start: Array, count: int, steps: int, tolerance: float
+) -> Array | None:
+    """Orthonormal eigenvectors for the `count` eigenvalues of largest size, as columns.
+
+    `apply` is symmetric. The result is None if `steps` steps do not suffice.
+    """
+    basis = np.empty((steps + 1, len(start)))  # Rows that are never reached take no memory.
+    basis[0] = start / np.linalg.norm(start)
+    diagonal, beside, growth = np.empty(steps), np.empty(steps), 1.0
+    leader: Array | None = None
+    for step in range(steps):
+        image = apply(basis[step])
+        if step:
+            image -= beside[step - 1] * basis[step - 1]
+        diagonal[step] = basis[step] @ image
+        image -= diagonal[step] * basis[step]
+        if leader is not None:
+            image -= (leader @ image) * leader
+        beside[step] = np.linalg.norm(image)
+        values, vectors = eigh_tridiagonal(diagonal[: step + 1], beside[:step])
+        order = np.argsort(-np.abs(values))
+        sizes, vectors = np.abs(values)[order], vectors[:, order]
+        if not beside[step] * _LARGEST_GROWTH > sizes[0]:
+            return None  # The space has closed on itself, or the scales are too far apart.
+        residuals = beside[step] * np.abs(vectors[-1]) / sizes
+        if step >= count and residuals[:count].max() < tolerance:
+            return _orthonormal(vectors[:, :count].T @ basis[: step + 1]).T
+        np.divide(image, beside[step], out=basis[step + 1])
+        # Errors grow fastest along the leading eigenvector, so once known it is removed each step.
+        rate = 2 * sizes[0 if leader is None else 1] / beside[step]
+        growth *= rate
+        found_leader = leader is None and step > 0 and residuals[0] < 1e-14
+        if found_leader or growth * rate > _LARGEST_GROWTH:
+            _clean(basis[step : step + 2], basis[:step])
+            growth = 1.0
+        if found_leader:
+            leader = vectors[:, 0] @ basis[: step + 1]
+    return None
+
+
+def _clean(pair: Array, earlier: Array) -> None:
+    for vector in pair:
+        vector -= (earlier @ vector) @ earlier
+    pair[1] -= (pair[0] @ pair[1]) * pair[0]
+
+
+def _orthonormal(rows: Array) -> Array:
+    """For rows that are nearly orthonormal already."""
+    return np.linalg.inv(np.linalg.cholesky(rows @ rows.T)) @ rows
