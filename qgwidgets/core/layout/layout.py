@@ -70,11 +70,6 @@ class Layout(Immutable):
             for name, hint in given.items()
         }
 
-    def moved(self, *arguments: Any) -> "Layout":
-        from .edits import moved
-
-        return moved(self, *arguments)
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Layout):
             return NotImplemented
