@@ -205,7 +205,8 @@ class State(Messages):
         return {"selected_edges": (), "selected_vertices": (), "loads": self.loads + 1}
 
     def _show(self, setup: _Setup, grid: Any, **traits: Any) -> None:
-        self.clear(ACTION)
+        # What was said about one graph would be misread beside another.
+        self.clear(None if "loads" in traits and not self.is_current(grid) else ACTION)
         if self.graph is not None and _renumbered(self.graph, setup.graph):
             traits = {"selected_edges": (), "selected_vertices": (), **traits}
         history = {"can_undo": bool(self._past), "can_redo": bool(self._future)}

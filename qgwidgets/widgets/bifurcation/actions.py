@@ -11,6 +11,8 @@ from .grower import Grower, Task
 from .subject import TAB, Subject
 from .targets import Eigenvalue, Place, Target, find_again
 
+_SEEDS = 3  # eigenfunctions, as many as `Diagram.explore` begins an empty diagram with
+
 
 class Actions:
     """Calls `redraw` whenever the branches, `place`, `ground_states` or `remark` have changed."""
@@ -98,7 +100,25 @@ class Actions:
         self._grow(lambda diagram: diagram.iter_extend(branch.id))
 
     def explore(self) -> None:
-        self._grow(lambda diagram: diagram.iter_explore(depth=2))
+        """With no branch point left to switch at, go on to the first eigenvalues."""
+        points = [point for branch in self.branches for point in branch.special_points]
+        current = self._subject.current()
+        is_open = any(p.kind == "branch" and not current.is_switched(p) for p in points)
+        first = [e.number for e in self._subject.marked_eigenvalues if e.number < _SEEDS]
+        seeds = first if self.branches and not is_open else []
+
+        def steps(diagram: Diagram) -> Iterator[Branch]:
+            for number in seeds:
+                yield from diagram.iter_from_eigenfunction(number)
+            yield from diagram.iter_explore(depth=2)
+
+        self._grow(steps)
+
+    def perturb(self) -> None:
+        """Ask the Evolution tab to start from the chosen wave."""
+        self._follows_tip = False
+        self._state.remember(TAB, perturb=True)
+        self._state.tab = "evolution"
 
     def remove(self, branch: Branch) -> None:
         diagram = self._subject.current()

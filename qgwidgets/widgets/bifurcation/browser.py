@@ -52,6 +52,7 @@ class BifurcationBrowser(Panel):
         self._build()
         self._restore()
         self.watch(self._restore, "loads")
+        self.watch(self._drop_request, "grid", always=True)
         self.watch(self._subject.follow_state, "grid", "diagram")
         self.watch(self._stop_if_stale, "grid", "diagram", always=True)
         self.watch(self._start.follow_selection, "selected_edges", "selected_vertices")
@@ -79,6 +80,7 @@ class BifurcationBrowser(Panel):
         self._actions.follow_subject()
         if diagram is not None:
             self._problem.show(diagram)
+            self._start.suggest(has_eigenvalues=bool(self._subject.eigenvalues))
         show(self._banner, stale)
         for part in (self._problem, self._tools):
             show(part, not stale)
@@ -91,6 +93,7 @@ class BifurcationBrowser(Panel):
         self._chart = DiagramChart(state, self._picked, self._remember_axes)
         self._chart.pointer.on_key(self._pressed)
         self._pane = WavePane(state, actions)
+        show(self._pane.perturb, not self.alone)
         self._chart.is_open, self._chart.on_point = actions.is_open, self._pane.preview
         self._log = LogSheet(state, self._comment)
         self._problem = ProblemForm(state, subject)
@@ -130,6 +133,7 @@ class BifurcationBrowser(Panel):
         graph = self.state.graph if can_grow or diagram is None else diagram.nls.graph
         self._pane.show(actions.place, actions.branches, graph, can_grow)
         self._clear.disabled = not actions.branches
+        self._explore.disabled = not (actions.branches or subject.eigenvalues)
         self._chart.message = "" if actions.branches or actions.place else self._invitation()
         advice = wording.GO_ON if actions.branches else wording.EQUATION
         self._guide.say((actions.remark or advice) * can_grow, undo=actions.can_undo and can_grow)
@@ -189,9 +193,15 @@ class BifurcationBrowser(Panel):
         if diagram is not None and not (self._subject.holds(diagram) and self._subject.is_ready):
             self._grower.stop()
 
+    def _drop_request(self) -> None:
+        """An eigenfunction that was asked for on one graph must not grow on the next."""
+        if self.state.settings.get(TAB, {}).get("grow") is not None:
+            self.state.remember(TAB, grow=None)
+
     def _take_request(self) -> None:
         """Grow the eigenfunction that another tab asked for, once there is a diagram for it."""
         index = self.state.settings.get(TAB, {}).get("grow")
+        self._banner.announce(index)
         if index is not None and self._subject.is_ready:
             self.state.remember(TAB, grow=None)
             self._actions.from_eigenfunction(index)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from ...core.errors import InputError
 from ...core.formulas import parse_number
@@ -65,6 +66,8 @@ class ProblemForm(widgets.Box):
             lambda wanted: subject.set_limits(mirror_images=wanted),
             tooltip="From now on, also grow branches that are mirror images of each other",
         )
+        for field in (self.lowest, self.highest):
+            field.add_class("qg-frequency-limit")
         fields = [self.nonlinearity, self.lowest, self.highest, self.max_mass, self.max_points]
         super().__init__([*fields, self.mirrors], _dom_classes=("qg-row",))
 
@@ -72,7 +75,7 @@ class ProblemForm(widgets.Box):
         options = diagram.options
         numbers = (*options.frequency_range, options.max_mass, options.max_points)
         fields = (self.lowest, self.highest, self.max_mass, self.max_points)
-        texts = [diagram.nls.nonlinearity.text, *map(format_number, numbers)]
+        texts = [diagram.nls.nonlinearity.text, *map(_limit_text, numbers)]
         for field, text in zip((self.nonlinearity, *fields), texts, strict=True):
             if field.text != text:
                 field.set_text(text)
@@ -131,6 +134,12 @@ class StartForm(widgets.Box):
         )
         self._show_fields()
 
+    def suggest(self, *, has_eigenvalues: bool) -> None:
+        """Until the user chooses a kind of start, offer one that the graph has."""
+        if "start" not in self._state.settings.get(TAB, {}):
+            set_quietly(self.kind, "eigenvalue" if has_eigenvalues else "pulses")
+            self._show_fields()
+
     def follow_selection(self) -> None:
         state = self._state
         places = [*map(str, state.selected_edges), *(f"v{v}" for v in state.selected_vertices)]
@@ -180,6 +189,13 @@ class StartForm(widgets.Box):
         return edges, [
             index_below(i, graph.num_vertices, "vertex") for kind, i in found if kind == "v"
         ]
+
+
+def _limit_text(number: float) -> str:
+    """The field is narrow, and would cut -0.0004 down to what reads as zero."""
+    if 0 < abs(number) < 0.01:
+        return np.format_float_scientific(number, precision=9, trim="-", exp_digits=1)
+    return format_number(number)
 
 
 def _parse_nonlinearity(text: str) -> str:

@@ -47,10 +47,16 @@ class StaleBanner(widgets.Box):
             tooltip="Start on the edited graph; undoing the edit brings this diagram back",
             primary=True,
         )
+        self.line = Text(wording.STALE, "qg-grow")
         super().__init__(
-            [Text(wording.STALE, "qg-grow"), self.back, self.anew],
+            [self.line, self.back, self.anew],
             _dom_classes=("qg-row", "qg-warning", "qg-stale-banner", "qg-hidden"),
         )
+
+    def announce(self, waiting: int | None) -> None:
+        """`waiting` is the eigenfunction, if any, that another tab has asked to grow."""
+        more = "" if waiting is None else f" {wording.WAITING.format(waiting)}"
+        self.line.text = wording.STALE + more
 
 
 class LogSheet(widgets.Box):

@@ -194,6 +194,9 @@ def _natural_limits(grid: Discretization, eigenvalues: list[Eigenvalue]) -> tupl
     finite = graph.lengths[~graph.half_lines]
     typical = finite.mean() if graph.is_compact else min(finite.mean() if len(finite) else 2, 2)
     scale = max(marks[-1] - marks[0], (2 / typical) ** 2, -marks[0])
+    if graph.num_edges > _MANY_EDGES and marks[-1] > marks[0]:
+        # On a large network, the scale of one edge would squeeze the eigenvalues into a dot.
+        scale = min(scale, max(4 * (marks[-1] - marks[0]), -marks[0]))
     step = 10.0 ** math.floor(math.log10(scale / 2))
     low = step * round((marks[0] - 1.5 * scale) / step)
     high = step * math.ceil((marks[-1] + 0.05 * scale) / step)

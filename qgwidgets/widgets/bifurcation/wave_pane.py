@@ -39,7 +39,7 @@ class WavePane(widgets.Box):
         self._controls = widgets.Box(
             [
                 row(self.chooser, classes=("qg-branch-chooser",)),
-                row(self.play, self.slider, classes=("qg-scrubber",)),
+                row(self.play, self.slider, self.perturb, classes=("qg-scrubber",)),
                 self.card,
                 row(self.grow, self.extend, self.remove, classes=("qg-branch-actions",)),
             ],
@@ -57,6 +57,7 @@ class WavePane(widgets.Box):
         self.grow.description = "Continue" if branch is None else "Switch here"
         self.grow.disabled = not (can_grow and place and (branch is None or place.can_switch))
         self.extend.disabled = not can_grow or branch is None or branch.is_closed
+        self.perturb.disabled = not can_grow
         self.remove.disabled = not can_grow or branch is None
         show(self._controls, place is not None)
         if place is None:
@@ -113,6 +114,13 @@ class WavePane(widgets.Box):
             self._on_branch(actions.remove),
             tooltip="Remove this branch",
             icon="trash",
+        )
+        self.perturb = button(
+            state,
+            "Perturb",
+            actions.perturb,
+            tooltip="Take this wave to the Evolution tab, to see what a small disturbance does",
+            icon="wave-square",
         )
 
     def _add_slider(self) -> None:

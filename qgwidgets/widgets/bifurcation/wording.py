@@ -9,11 +9,11 @@ from .targets import Eigenvalue, Place, Target
 
 EQUATION = "A standing wave of frequency Λ solves Λψ + Δψ + f(ψ) = 0. Its mass is N = ∫ψ²."
 START = "Click an eigenvalue below to grow its branch of standing waves."
-START_ELSEWHERE = "No eigenvalue is in view. Choose pulses or a ground state under “Start from”."
-GO_ON = "Click a curve to see its wave, or a square or diamond to branch off there."
+START_ELSEWHERE = "No eigenvalue is in view. Start from pulses or a ground state, above."
+GO_ON = "Click a curve to see its wave, or a circle, square or diamond to grow more."
 INCOMPLETE = "At a multiple point the list of branches may be incomplete."
 STALE = "This diagram belongs to the graph and grid as they were before your edit."
-
+WAITING = "Eigenfunction {} will grow in a new diagram."
 GROUND_STATE = "The cross marks the ground state. Click it to grow its branch."
 PUT_ASIDE = "The earlier diagram has been put aside."
 

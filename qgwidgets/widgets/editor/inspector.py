@@ -255,7 +255,11 @@ class GraphForm(widgets.Box):
         if graph.num_edges:
             facts.append(f"total length {graph.total_length:.6g}".replace("inf", "∞"))
         self.title.text = ", ".join(facts) if graph.num_vertices else "An empty graph"
-        self._advice.text = "Click an edge or a vertex to change it."
+        self._advice.text = (
+            "Click an edge or a vertex to change it."
+            if graph.num_vertices
+            else "Draw above, pick a template, or type an edge such as 0, 1."
+        )
 
     def _add_edge(self, ends: list[str]) -> None:
         if not ends:

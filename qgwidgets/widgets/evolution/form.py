@@ -12,8 +12,9 @@ from ...core.evolution.equation import Equation, WithMomentum
 from ...core.evolution.schedule import DEFAULT_FRAMES
 from ...core.formulas import parse_number
 from ...core.nonlinear.nonlinearity import Nonlinearity
-from ..controls import parse_integer
+from ..controls import format_number, parse_integer
 from ..state import State
+from .defaults import natural_time
 from .parameters import PARAMETERS
 
 # Stands for an equation, or initial data, that came from Python and cannot be typed.
@@ -79,6 +80,8 @@ class Form:
 
     def __getitem__(self, key: str) -> Any:
         default = _DEFAULTS[key]
+        if key == "t_final":
+            default = format_number(natural_time(self.state.graph))
         value = self.state.settings.get("evolution", {}).get(key, default)
         # The settings may come from a file, so nothing about them is taken on trust.
         usable = _SHAPES.get(key, _is_text)(value) and (value != GIVEN or self.given is not None)
@@ -88,6 +91,12 @@ class Form:
         """Record a change by the user."""
         self.state.remember("evolution", **{"preset": "", **values})
         self._on_change(set(values))
+
+    def reset(self, *keys: str) -> None:
+        """Let `keys` have their defaults again."""
+        settings = self.state.settings
+        kept = {k: v for k, v in settings.get("evolution", {}).items() if k not in keys}
+        self.state.settings = {**settings, "evolution": kept}
 
     def parameter_texts(self) -> dict[str, str]:
         name = self["equation"]

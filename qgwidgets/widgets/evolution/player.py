@@ -109,6 +109,8 @@ class Player(widgets.Box):
                 self._set_axes()
                 if not self.clock.playing:
                     self.clock.seek(self.clock.frame)
+        outdated = self.run is not None and not self.is_current
+        (self.add_class if outdated else self.remove_class)("qg-earlier-run")
         self._update_transport()
 
     @property

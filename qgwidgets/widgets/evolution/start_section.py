@@ -76,6 +76,7 @@ class StartSection(Section):
         for key, field in self.fields.items():
             fill(field, form[key])
         fill(self.index, str(self.state.eigen_index))
+        show(self.note, kind != "wave" or current_wave(form) is not None)
         if kind != "wave":
             self.note.text = self._note(kind)
 

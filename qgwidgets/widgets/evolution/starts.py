@@ -12,9 +12,9 @@ from ...core.evolution.equation import Equation
 from ...core.evolution.recipes import from_recipe
 from ...core.formulas import parse_number
 from ...core.function import GraphFunction
-from ...core.graph import QuantumGraph
 from ...core.linear.spectrum import eigs
 from ...drawing.values import number_text
+from .defaults import first_pulse
 from .form import GIVEN, Form, fitted
 
 
@@ -46,18 +46,8 @@ def pulses_on(form: Form) -> list[dict[str, Any]]:
     kept = [p for p in typed if p["edge"] < graph.num_edges and p["x"] <= graph.lengths[p["edge"]]]
     if kept or graph.num_edges == 0:
         return kept
-    default = _first_pulse(graph)
+    default = first_pulse(graph)
     return [typed[-1] | {"edge": default["edge"], "x": default["x"]} if typed else default]
-
-
-def _first_pulse(graph: QuantumGraph) -> dict[str, Any]:
-    lengths = np.where(graph.half_lines, 4.0, graph.lengths)
-    # On a loop the pulse would meet its own tail.
-    edge = int(np.lexsort((-lengths, graph.sources == graph.targets))[0])
-    length = float(lengths[edge])
-    width = 1.0 if 0.5 <= length <= 100 else float(f"{length / 8:.1g}")
-    scale = float(f"{1 / width:.2g}")  # which makes it a soliton of the default equation
-    return {"edge": edge, "x": length / 2, "width": width, "height": scale, "velocity": scale}
 
 
 def per_edge_texts(form: Form, part: int) -> list[str]:

@@ -45,6 +45,7 @@ class EvolutionView(Panel):
             self.state.wave = source
             self.setup.start.choose("wave")
         self._state_changed()
+        self._take_request()
         if self.alone:
             self.state.settle()  # Voilà loses what is sent while the page is still loading.
 
@@ -123,6 +124,7 @@ class EvolutionView(Panel):
         self.watch(self._computation.give_way, "grid", "trajectory", always=True)
         self.watch(self._state_changed, "grid", "loads", "trajectory")
         self.watch(self._wave_changed, "wave")
+        self.watch(self._take_request, "settings")
         self.watch(self._eigenfunction_changed, "eigen_index", "spectrum")
         self.watch(self._selection_changed, "selected_edges")
         self.watch(self._tab_changed, "tab", always=True)
@@ -143,8 +145,8 @@ class EvolutionView(Panel):
             self._stream.stop()
         if foreign:
             self._adopt(state.trajectory)
-        if not self._form_was_replaced() and (loaded or edited) and self._form["preset"]:
-            state.remember("evolution", preset="")
+        if not self._form_was_replaced() and (loaded or edited):
+            self._leave_graph(for_good=loaded)
         player.follow_graph()
         self._refresh(discard_mistakes=loaded)
         if foreign and player.is_current:
@@ -152,6 +154,20 @@ class EvolutionView(Panel):
             player.scrub(0)
         elif loaded or edited or player.previewing:
             self._preview()
+
+    def _leave_graph(self, *, for_good: bool) -> None:
+        """Drop what in the form belonged to the graph before."""
+        if self._form["preset"]:
+            self.state.remember("evolution", preset="")
+        if for_good and self._form["start"] == "wave" and current_wave(self._form) is None:
+            self._form.reset("start", "t_final")
+
+    def _take_request(self) -> None:
+        """Start from the wave that the Bifurcations tab has sent."""
+        if self.state.settings.get("bifurcations", {}).get("perturb"):
+            self.state.remember("bifurcations", perturb=None)
+            self._state_changed()
+            self.setup.start.choose("wave")
 
     def _form_was_replaced(self) -> bool:
         """By a preset, a workspace or an undo, each of which brings a new dict."""

@@ -53,7 +53,10 @@ class FileTools:
         parts = (self.open, self.save, self.code, self._downloader, style)
         self.buttons = row(*parts, classes=["qg-tight", "qg-file-buttons"])
         self.sheet = column(classes=["qg-file-sheet", "qg-hidden"])
-        self._unwatch = state.watch(self._refresh, *_RESULTS, "tab", "settings")
+        self._watches = [
+            state.watch(self._refresh, *_RESULTS, "tab", "settings"),
+            state.watch(self._leave_file, "loads"),
+        ]
 
     def open_content(self, name: str, content: bytes) -> None:
         """Open a file's content; what was done, or went wrong, appears on the page."""
@@ -90,7 +93,13 @@ class FileTools:
         return self._cards[name]
 
     def close(self) -> None:
-        self._unwatch()
+        for unwatch in self._watches:
+            unwatch()
+
+    def _leave_file(self) -> None:
+        """The card of an opened file goes with its graph; opening a file then shows it anew."""
+        if self._shown == "open":
+            self._show(None)
 
     def _opened(self, name: str | None, visible: bool) -> None:
         self._stem = safe_stem(name) if name else self._stem

@@ -40,6 +40,7 @@ class PoissonView(Panel):
         self._is_example = True
         self._untouched: object = None
         self._loads = -1
+        self._graph = self.state.graph
         self._build()
         self._update()
         self.watch(self._update, "grid", "loads")
@@ -141,7 +142,10 @@ class PoissonView(Panel):
         self._solve()
 
     def _update(self) -> None:
-        if self._loads != self.state.loads:
+        before, self._graph = self._graph, self.state.graph
+        # The example's source and sink need two vertices, which must still be there.
+        outgrown = before.num_edges == 0 or not 2 <= before.num_vertices <= self._graph.num_vertices
+        if self._loads != self.state.loads or (self._is_example and outgrown):
             self._loads = self.state.loads
             self._restore_settings()
         self._list_fields()

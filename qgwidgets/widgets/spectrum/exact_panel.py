@@ -43,6 +43,7 @@ class DeterminantPanel(Panel):
         self._build_chart()
         self.set_content(self.formula, self.chart)
         self.watch(self._update, "graph", "spectrum")
+        self.watch(self._start_over, "loads")
         self.watch(self._mark_chosen, "eigen_index")
         self.observe(state.guard(lambda _: self._update()), "active")
 
@@ -60,6 +61,13 @@ class DeterminantPanel(Panel):
         chart.pointer.on_hover(self._hover)
         chart.pointer.on_click(self._click)
         chart.pointer.on_key(self._step)
+
+    def _start_over(self) -> None:
+        """A large graph's curve takes seconds, and the last one must not pass for it meanwhile."""
+        self._plotter.cancel()
+        self._plotted = None
+        self.chart.pointer.paced(lambda: self._draw(None, [], ""))
+        self._update()
 
     def _update(self) -> None:
         if not self.active:

@@ -207,7 +207,7 @@ class SpectrumView(Panel):
         index = min(state.eigen_index, max(len(spectrum.eigenvalues) - 1, 0))
         if self._opening and index == 0:
             index = _first_interesting(spectrum)
-        self._opening = False
+        self._opening = len(spectrum.eigenvalues) == 0
         if index == state.eigen_index:
             self._draw()
         # Drawing may have delivered newer levels, when there is no event loop to wait for.

@@ -1,0 +1,155 @@
+"""Uses of the explorer that cross from one tab, or one graph, to another."""
+
+import numpy as np
+import pytest
+
+import qgwidgets as qg
+
+
+@pytest.fixture
+def explorer():
+    explorer = qg.Explorer(qg.templates.dumbbell().discretize("chebyshev", 16))
+    yield explorer
+    assert explorer.state.errors == []
+    explorer.close()
+
+
+def turn_to(explorer, tab):
+    explorer.state.tab = tab
+    return explorer._panels[tab]
+
+
+def is_shown(widget):
+    return "qg-hidden" not in widget._dom_classes
+
+
+def grow(explorer, number):
+    browser = turn_to(explorer, "bifurcations")
+    browser._problem.lowest.input.value = "-0.1"
+    browser._start.fields["eigenvalue"].input.value = str(number)
+    browser._start.go.click()
+    return browser
+
+
+@pytest.mark.parametrize("seen_before", [False, True])
+def test_perturb_takes_an_unstable_wave_to_the_evolution_tab(explorer, seen_before):
+    if seen_before:
+        turn_to(explorer, "evolution").setup.start.choose("formula")
+    grow(explorer, 0)._pane.perturb.click()
+    assert explorer.state.tab == "evolution"
+    view = explorer._panels["evolution"]
+    assert "unstable" in view.setup.start.note.text
+    assert (view.player.plot.function - explorer.wave.function).norm() == pytest.approx(
+        1e-3 * explorer.wave.function.norm(), rel=0.05
+    )
+    view.setup.start.choose("pulses")
+    turn_to(explorer, "spectrum")
+    assert turn_to(explorer, "evolution").setup.start.choice.value == "pulses"
+
+
+def test_a_wave_and_its_forecast_stay_with_their_graph(explorer):
+    grow(explorer, 0)._pane.perturb.click()
+    view = explorer._panels["evolution"]
+    explorer.state.edit(explorer.graph.replace(lengths=[6, 5, 6]))
+    assert not is_shown(view.setup.start.note)
+    explorer.state.undo()
+    assert is_shown(view.setup.start.note)
+    explorer.graph = qg.templates.lasso()
+    assert (view._form["start"], view._form["t_final"]) == ("pulses", "10")
+    assert view.player.plot.function.graph == explorer.graph
+    explorer.state.undo()
+    assert view.setup.start.choice.value == "wave"
+
+
+def test_messages_about_one_graph_do_not_stand_beside_the_next(explorer):
+    explorer.state.report("Too rough for the grid.", "warning", source="Evolving")
+    explorer.graph = qg.templates.lasso()
+    assert explorer.state.messages == ()
+
+
+def test_grow_branch_says_that_it_waits_and_does_not_wait_for_another_graph(explorer):
+    browser = grow(explorer, 0)
+    explorer.graph = qg.templates.lasso()
+    turn_to(explorer, "spectrum")._grow_branch()
+    assert "will grow in a new diagram" in browser._banner.line.text
+    explorer.graph = qg.templates.interval()
+    assert "will grow" not in browser._banner.line.text
+    browser._banner.anew.click()
+    assert browser.diagram.branches == ()
+
+
+def test_explore_all_goes_on_to_the_eigenvalues_when_no_branch_point_is_left(explorer):
+    browser = grow(explorer, 1)
+    browser._problem.highest.input.value = "0.1"
+    browser._explore.click()
+    labels = [branch.label for branch in browser.diagram.branches]
+    assert [sum(f"eigenfunction {i}" in label for label in labels) for i in (0, 1)] == [1, 1]
+    assert len(labels) > 2
+
+
+def test_without_eigenvalues_the_offered_start_is_one_that_works(explorer):
+    browser = turn_to(explorer, "bifurcations")
+    explorer.graph = qg.templates.tadpole()
+    assert browser._explore.disabled
+    browser._problem.max_points.input.value = "5"
+    browser._start.go.click()
+    assert len(browser.diagram.branches) == 1 and not browser._explore.disabled
+    explorer.graph = qg.templates.lasso()
+    browser._banner.anew.click()
+    assert browser._start.kind.value == "eigenvalue"
+
+
+def test_an_empty_spectrum_does_not_leave_the_constant_chosen(explorer):
+    explorer.graph = qg.templates.tadpole()
+    explorer.graph = qg.templates.lasso()
+    assert np.ptp(explorer.eigenfunction.values) > 0.1
+
+
+def test_the_poisson_example_has_a_solution_while_a_graph_is_drawn(explorer):
+    view = turn_to(explorer, "poisson")
+    explorer.graph = qg.QuantumGraph([], [], [])
+    for edges in (1, 2, 3, 1):
+        explorer.state.edit(qg.QuantumGraph(range(edges), range(1, edges + 1), 1))
+        assert view.solution.norm() > 0.1
+    view.f.common.input.value = "cos(pi x)"
+    explorer.state.edit(qg.QuantumGraph([0], [0], 2))
+    assert view.f.text == "cos(pi x)"
+
+
+def test_a_run_on_long_edges_lasts_long_enough_to_move(explorer):
+    explorer.graph = qg.templates.interval(800)
+    view = turn_to(explorer, "evolution")
+    view.run()
+    run = view.trajectory
+    assert (abs(run[-1]) - abs(run[0])).norm() > 0.3 * run[0].norm()
+    assert "qg-earlier-run" not in view.player._dom_classes
+    explorer.graph = qg.templates.lasso()
+    assert "qg-earlier-run" in view.player._dom_classes
+
+
+def test_a_large_networks_eigenvalues_are_spread_out_and_its_limits_legible(explorer):
+    explorer.graph = qg.QuantumGraph(range(301), range(1, 302), 10).discretize(n=1)
+    browser = turn_to(explorer, "bifurcations")
+    low, high = browser.diagram.options.frequency_range
+    assert (5 * np.pi / 3010) ** 2 > 0.1 * (high - low)
+    for field, limit in ((browser._problem.lowest, low), (browser._problem.highest, high)):
+        assert len(field.text) <= 7 and field.value == limit
+
+
+def test_the_last_graphs_determinant_is_not_shown_while_the_next_is_computed(explorer, monkeypatch):
+    view = turn_to(explorer, "spectrum")
+    explorer.state.load(explorer.grid, settings={"spectrum": {"page": "determinant"}})
+    page = view._pages["determinant"]
+    assert page.roots
+    monkeypatch.setattr(page._plotter, "submit", lambda *_: None)
+    explorer.graph = qg.templates.lasso()
+    assert page.roots == []
+
+
+def test_the_import_card_goes_when_another_graph_is_chosen(explorer):
+    files = explorer._files
+    for _ in range(2):
+        files.open_content("path.csv", b"source,target,length\na,b,1\nb,c,2\n")
+        assert explorer.graph.num_edges == 2 and is_shown(files.sheet)
+    explorer.graph = qg.templates.lasso()
+    assert not is_shown(files.sheet)
