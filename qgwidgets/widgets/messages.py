@@ -34,6 +34,8 @@ class Messages(traitlets.HasTraits):
     messages: Any = traitlets.Tuple()
     busy: Any = traitlets.Tuple(help="Labels of the work in progress.")
     last_exception: BaseException | None = None
+    # Phrases that name a Python argument, and what to say where a field on the page sets it.
+    rewordings: tuple[tuple[str, str], ...] = ()
 
     @property
     def errors(self) -> list[str]:
@@ -41,6 +43,8 @@ class Messages(traitlets.HasTraits):
 
     def report(self, text: str, level: Level = "info", *, source: str = ACTION) -> None:
         """Show plain `text` in the status line, in place of `source`'s previous message."""
+        for phrase, on_page in self.rewordings:
+            text = text.replace(phrase, on_page)
         self.messages = (*self._without(source), Message(level, text, source))
 
     def report_error(self, error: BaseException, *, source: str = ACTION) -> None:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .runner import Job
 
 UNDO_DEPTH = 100
+RUNS_KEPT = 3  # for undo; a run can be very large
 # Edits with one `merge` key that follow each other this closely are one gesture.
 GESTURE_SECONDS = 1.5
 KEEP: Any = object()
@@ -44,6 +45,8 @@ class _Snapshot(NamedTuple):
     of_diagram: bool = False
     # The settings before a `load`; None for any other step.
     settings: dict[str, Any] | None = None
+    # The run before a `load`, which may replace it.
+    trajectory: Any = None
 
 
 class _Object(traitlets.Any):
@@ -124,7 +127,7 @@ class State(Messages):
         """Open another graph or grid, and set the named traits with it, as one undo step."""
         setup, grid = _resolve(problem, self.method)
         of_diagram = "diagram" in results and grid == self.grid
-        before = _Snapshot(self._setup, self.diagram, of_diagram, self.settings)
+        before = _Snapshot(self._setup, self.diagram, of_diagram, self.settings, self.trajectory)
         self._commit(before, setup, grid, **self._loaded() | results)
 
     def replace_diagram(self, diagram: Any, *, before: Any = None) -> None:
@@ -181,20 +184,30 @@ class State(Messages):
         now = time.monotonic()
         if merge is None or merge != key or now - then > GESTURE_SECONDS:
             self._past.append(before)
+            self._release_old_runs()
         self._gesture = (merge, now)
         self._future.clear()
         self._show(setup, grid, **traits)
 
+    def _release_old_runs(self) -> None:
+        runs = [id(step.trajectory) for step in reversed(self._past) if step.trajectory is not None]
+        released = list(dict.fromkeys(runs))[RUNS_KEPT:]
+        for place, step in enumerate(list(self._past)):
+            if id(step.trajectory) in released:
+                self._past[place] = step._replace(trajectory=None)
+
     def _travel(self, source: Any, destination: Any) -> None:
         if not source:
             return
-        setup, diagram, of_diagram, settings = source[-1]
+        setup, diagram, of_diagram, settings, run = source[-1]
         grid = setup.discretize()
         source.pop()
-        present = None if settings is None else self.settings
-        destination.append(_Snapshot(self._setup, self.diagram, of_diagram, present))
+        present = (None, None) if settings is None else (self.settings, self.trajectory)
+        destination.append(_Snapshot(self._setup, self.diagram, of_diagram, *present))
         self._gesture = (None, 0.0)
         traits = {} if settings is None else {**self._loaded(), "settings": settings}
+        if run is not None:
+            traits["trajectory"] = run
         # A diagram begun after an edit replaced the one before it, which now comes back.
         fits = self.diagram is not None and self.diagram.nls.grid == grid
         if of_diagram or (diagram is not None and diagram is not self.diagram and not fits):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import qgwidgets as qg
+from qgwidgets.widgets.editor.inspector import GraphForm
+from qgwidgets.widgets.state import RUNS_KEPT, State
 
 
 @pytest.fixture
@@ -153,3 +155,62 @@ def test_the_import_card_goes_when_another_graph_is_chosen(explorer):
         assert explorer.graph.num_edges == 2 and is_shown(files.sheet)
     explorer.graph = qg.templates.lasso()
     assert not is_shown(files.sheet)
+
+
+def test_undoing_an_open_brings_back_the_run_that_it_replaced(explorer, tmp_path):
+    qg.save(explorer, tmp_path / "no_run.qg")
+    view = turn_to(explorer, "evolution")
+    view._form.update(t_final="0.1", frames="4")
+    view.run()
+    run = explorer.trajectory
+    explorer.open_file(tmp_path / "no_run.qg")
+    assert explorer.trajectory is None
+    explorer.state.undo()
+    assert turn_to(explorer, "evolution").player.run is run
+    assert view._form["t_final"] == "0.1"
+
+
+def test_undo_holds_only_the_last_few_runs():
+    state, runs = State(), [object() for _ in range(RUNS_KEPT + 3)]
+    for run in runs:
+        state.load(qg.templates.interval(), trajectory=run)
+    seen = set()
+    while state.can_undo:
+        state.undo()
+        seen.add(state.trajectory)
+    assert seen == set(runs[-1 - RUNS_KEPT : -1])
+
+
+def test_a_templates_parameters_are_locked_while_the_graph_is_edited(explorer):
+    picker = explorer._editor._picker
+    picker.choose("dumbbell")
+
+    def shown():
+        return [(field.input.value, field.input.disabled) for field in picker.fields.values()]
+
+    explorer.state.edit(explorer.graph.with_edge(1, length=7.26))
+    assert shown() == [("", True)] * 2
+    explorer.state.undo()
+    assert shown() == [("2*pi", False), ("4", False)]
+    explorer.state.redo()
+    picker.choose("dumbbell")
+    assert shown() == [("2*pi", False), ("4", False)]
+
+
+def test_a_typed_triangle_is_equilateral_and_looks_it(explorer):
+    explorer.graph = qg.QuantumGraph([], [], [])
+    field = explorer._editor._inspector.form(GraphForm).new_edge
+    for ends in ("0, 1", "1, 2", "2, 0", "1, 9"):
+        field.input.value = ends
+    assert explorer.graph.lengths.tolist() == [1, 1, 1]
+    places = explorer.graph.layout.positions
+    sides = np.linalg.norm(places - np.roll(places, 1, axis=0), axis=1)
+    assert sides.max() < 1.2 * sides.min()
+    assert "not 9" in field.error
+    explorer.graph = qg.templates.lasso()
+    assert field.error == ""
+
+
+def test_a_warning_names_the_field_that_mends_it(explorer):
+    explorer.state.discretize(method="uniform", n=1)
+    assert "Use more “Cells per length”." in explorer.state.messages[-1].text

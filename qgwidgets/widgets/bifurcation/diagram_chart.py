@@ -38,7 +38,8 @@ _MARKS = {
 
 
 def colour_of(branch: Branch) -> str:
-    return CATEGORICAL[(branch.id - 1) % len(CATEGORICAL)]
+    # The palette's first blue is too dim on a dark page to tell dashed from solid.
+    return (ACCENT, *CATEGORICAL[1:])[(branch.id - 1) % len(CATEGORICAL)]
 
 
 class DiagramChart(Chart):

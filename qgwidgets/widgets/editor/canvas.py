@@ -59,7 +59,7 @@ class Canvas(widgets.Box):
         state, driver, graph = self._state, self.driver, self._state.graph
         detailed = picture.is_detailed(graph)
         with driver.hold_sync():
-            if self._loads != state.loads or self.frame.axes.shape[1] != graph.layout.dimension:
+            if self._needs_new_frame():
                 self._loads, self.frame = state.loads, picture.Frame.fitted(graph)
                 self._drawn = None
                 self.fit()
@@ -71,6 +71,13 @@ class Canvas(widgets.Box):
                 driver.overview = b"" if detailed else picture.overview(graph, self.frame)
             driver.selection = {"edges": state.selected_edges, "vertices": state.selected_vertices}
         self._drawn = graph
+
+    def _needs_new_frame(self) -> bool:
+        graph = self._state.graph
+        changed = self._drawn is not None and self._drawn is not graph
+        redrawn = changed and graph.num_edges > 0 and not graph.has_layout
+        other_space = self.frame.axes.shape[1] != graph.layout.dimension
+        return bool(self._loads != self._state.loads or redrawn or other_space)
 
     def fit(self) -> None:
         self.driver.fits += 1

@@ -10,18 +10,48 @@ from ...core.errors import InputError
 from ...core.graph import QuantumGraph
 from .picture import drawn_lengths
 
+_MOST_REDRAWN = 30  # edges
+
 
 def connected(graph: QuantumGraph, source: int, target: int) -> QuantumGraph:
     """With a new edge, about as long as it looks beside the others."""
-    for vertex in {source, target} & set(graph.targets[graph.half_lines].tolist()):
-        raise InputError(f"Vertex {vertex} lies at infinity, so no other edge can reach it.")
+    _require_finite(graph, source, target)
     graph = graph.with_layout(graph.layout)
     return graph.add_edge(source, target, _plausible_length(graph, source, target))
 
 
+def with_typed_edge(graph: QuantumGraph, source: int, target: int) -> QuantumGraph:
+    """With an edge whose ends may be new. A small graph that nobody has arranged is redrawn."""
+    _require_finite(graph, source, target)
+    known = graph.num_vertices
+    if known == 0:
+        graph = QuantumGraph([], [], [])
+    elif graph.num_edges > _MOST_REDRAWN:
+        graph = graph.with_layout(graph.layout)
+    for vertex in sorted((source, target)):
+        if vertex > graph.num_vertices:
+            raise InputError(f"The next new vertex is {graph.num_vertices}, not {vertex}.")
+        if vertex == graph.num_vertices:
+            graph = graph.add_vertex()
+    if graph.has_layout and max(source, target) < known:
+        return connected(graph, source, target)
+    # Nobody chose where these ends lie, so their distance says nothing about the length.
+    return graph.add_edge(source, target, rounded(_typical_length(graph), 2) or 1.0)
+
+
+def _require_finite(graph: QuantumGraph, *vertices: int) -> None:
+    for vertex in set(vertices) & set(graph.targets[graph.half_lines].tolist()):
+        raise InputError(f"Vertex {vertex} lies at infinity, so no other edge can reach it.")
+
+
+def _typical_length(graph: QuantumGraph) -> float:
+    finite = graph.lengths[~graph.half_lines]
+    return float(np.median(finite)) if len(finite) else 0.0
+
+
 def _plausible_length(graph: QuantumGraph, source: int, target: int) -> float | str:
     finite, drawn = ~graph.half_lines, drawn_lengths(graph)
-    typical = float(np.median(graph.lengths[finite])) if finite.any() else 0.0
+    typical = _typical_length(graph)
     if source == target:
         return rounded(2 * typical, 2) if typical else "2*pi"
     comparable = finite & (drawn > 0)

@@ -249,6 +249,8 @@ class GraphForm(widgets.Box):
 
     def refresh(self) -> None:
         graph = self._state.graph
+        if self.new_edge.error:  # It was about the graph as it stood.
+            self.new_edge.set_text("")
         facts = [size_text(graph.num_edges, graph.num_vertices)]
         if graph.num_components > 1:
             facts.append(f"{graph.num_components:,} components")
@@ -266,13 +268,7 @@ class GraphForm(widgets.Box):
             return
         if len(ends) != 2 or not all(end.isdecimal() and len(end) < 10 for end in ends):
             raise InputError("Type two vertex numbers, such as 0, 1.")
-        graph, (source, target) = self._state.graph, map(int, ends)
-        for vertex in sorted((source, target)):
-            if vertex > graph.num_vertices:
-                raise InputError(f"The next new vertex is {graph.num_vertices}, not {vertex}.")
-            if vertex == graph.num_vertices:
-                graph = graph.with_layout(graph.layout).add_vertex()
-        self._state.edit(edits.connected(graph, source, target))
+        self._state.edit(edits.with_typed_edge(self._state.graph, *map(int, ends)))
         self.new_edge.set_text("")
 
 

@@ -8,7 +8,7 @@ import ipywidgets as widgets
 from ... import templates
 from ...core.errors import InputError
 from ...core.graph import QuantumGraph
-from ..controls import Field, button, row, styled
+from ..controls import Field, button, row, set_quietly, styled
 from ..panel import close_all
 from ..state import State
 from .gallery import BLANK, Gallery
@@ -29,6 +29,7 @@ class TemplatePicker(widgets.Box):
         self._state, self._loading = state, False
         self._gallery: Gallery | None = None
         self._is_open = False
+        self._built = state.graph
         self.name: str | None = None
         self.fields: dict[str, Field] = {}
         self.opener = button(
@@ -65,6 +66,15 @@ class TemplatePicker(widgets.Box):
             self._show_fields(name, {key: _typed(value) for key, value in arguments.items()})
         else:
             self._show_fields(None, {})
+
+    def follow_edits(self) -> None:
+        """The parameters do not describe an edited graph, and a change would drop the edits."""
+        edited = not self._built.same_problem(self._state.graph)
+        for field in self.fields.values():
+            if edited != field.input.disabled:
+                field.set_text(field.text)
+                field.input.disabled, field.input.placeholder = edited, "edited" * edited
+                set_quietly(field.input, "" if edited else field.text)
 
     def _show_gallery(self, is_open: bool) -> None:
         self._is_open = is_open
@@ -107,6 +117,8 @@ class TemplatePicker(widgets.Box):
             self.fields[parameter.name].set_text(
                 texts.get(parameter.name, _typed(parameter.default))
             )
+        self._built = self._state.graph
+        self.follow_edits()
 
     def _field(self, parameter: Any) -> Field:
         field = Field(

@@ -37,6 +37,12 @@ class Resolution(widgets.Box):
         state = self._state
         set_quietly(self.method, state.method)
         self.n.input.description, self.n.input.tooltip = _MEANING_OF_N[state.method]
+        label = f"“{_MEANING_OF_N[state.method][0]}”"
+        state.rewordings = (
+            ("a larger n.", f"more {label}."),
+            ("half_line_scale or n.", f"half_line_scale or {label}."),
+            ("half_line_scale", "“Half-line scale”"),
+        )
         self._fill(self.n, state.n)
         if self.scale is None and not state.graph.is_compact:
             tooltip = "Half of a half-line's points lie within this distance of its vertex"

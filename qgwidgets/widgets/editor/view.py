@@ -51,6 +51,7 @@ class GraphEditor(Panel):
         self._canvas.driver.observe(state.guard(lambda change: self._use(change.new)), "tool")
         self.watch(self._refresh, "graph", "loads", "selected_edges", "selected_vertices")
         self.watch(self._picker.refresh, "loads")
+        self.watch(self._picker.follow_edits, "graph")
         self.watch(self._show_history, "can_undo", "can_redo")
         self._shown: tuple[Any, ...] = ()
         self._refresh()
