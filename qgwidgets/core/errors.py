@@ -1,6 +1,5 @@
 """The library's errors and warnings."""
 
-import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -46,7 +45,6 @@ class AccuracyWarning(UserWarning):
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
-_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def warn(message: str) -> None:
@@ -72,6 +70,11 @@ def collect_warnings() -> Iterator[list[str]]:
 def _depth_of_user_code() -> int:
     frame: FrameType | None = sys._getframe(1)
     depth = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+    while frame is not None and _is_library(frame):
         frame, depth = frame.f_back, depth + 1
     return depth
+
+
+def _is_library(frame: FrameType) -> bool:
+    """The progress bar runs the library's iterators, so its frames are not the user's either."""
+    return frame.f_globals.get("__name__", "").partition(".")[0] in ("qgwidgets", "tqdm")
