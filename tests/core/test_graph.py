@@ -89,6 +89,14 @@ def test_bad_input_names_the_cause(arguments, options, reason):
         qg.QuantumGraph(*arguments, **options)
 
 
+@pytest.mark.parametrize(
+    ("typed", "half"),
+    [("2*pi", "pi"), ("3π/2", "3*π/4"), ("4", "2"), ("1", "1/2"), ("1+pi", "(1+pi)/2")],
+)
+def test_halving_keeps_a_typed_length_exact(typed, half):
+    assert qg.QuantumGraph([0], [1], typed).split_edge(0).length_formulas == (half, half)
+
+
 def test_the_far_end_of_a_half_line_is_dirichlet():
     graph = qg.QuantumGraph([0], [1], "inf", robin=1)
     assert graph.conditions == [1, "dirichlet"]

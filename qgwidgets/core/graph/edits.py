@@ -1,8 +1,10 @@
 """Edits, each of which returns a new graph."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
@@ -129,8 +131,7 @@ class GraphEdits(GraphGeometry):
             ends = self.layout.positions[list(self._ends(edge))]
             return fraction * (float(np.linalg.norm(ends[1] - ends[0])) or 1.0), length
         if typed and fraction == 0.5 and len(typed) < 40:
-            half = f"{typed}/2" if typed.isalnum() else f"({typed})/2"
-            return half, half
+            return _halved(typed), _halved(typed)
         return fraction * length, (1 - fraction) * length
 
     def _layout_to_keep(self) -> Layout | None:
@@ -173,6 +174,16 @@ class GraphEdits(GraphGeometry):
         layout = self._layout_to_keep()
         arguments["layout"] = layout and layouts.keeping(layout, vertices, edges)
         return type(self)(**arguments | {"num_vertices": int(vertices.sum())})
+
+
+def _halved(typed: str) -> str:
+    """Half of a typed length, still exact, and tidy for fractions and multiples of π."""
+    simple = re.fullmatch(r"(?:([0-9]+)\*?)?(pi|π)?(?:/([0-9]+))?", typed.replace(" ", ""))
+    if simple is None:
+        return f"({typed})/2"
+    top, bottom = Fraction(int(simple[1] or 1), 2 * int(simple[3] or 1)).as_integer_ratio()
+    factors = [str(top)] * (top != 1 or not simple[2]) + [simple[2]] * bool(simple[2])
+    return "*".join(factors) + (f"/{bottom}" if bottom > 1 else "")
 
 
 def _with_edge_row(arguments: dict[str, Any], row: tuple[Any, ...]) -> dict[str, Any]:

@@ -37,14 +37,15 @@ def dominant_vectors(
         values, vectors = eigh_tridiagonal(diagonal[: step + 1], beside[:step])
         order = np.argsort(-np.abs(values))
         sizes, vectors = np.abs(values)[order], vectors[:, order]
-        if not beside[step] * _LARGEST_GROWTH > sizes[0]:
+        # Errors grow fastest along the leading eigenvector, so once known it is removed each step.
+        largest = sizes[0 if leader is None else 1]
+        if not beside[step] * _LARGEST_GROWTH > largest:
             return None  # The space has closed on itself, or the scales are too far apart.
         residuals = beside[step] * np.abs(vectors[-1]) / sizes
         if step >= count and residuals[:count].max() < tolerance:
             return _orthonormal(vectors[:, :count].T @ basis[: step + 1]).T
         np.divide(image, beside[step], out=basis[step + 1])
-        # Errors grow fastest along the leading eigenvector, so once known it is removed each step.
-        rate = 2 * sizes[0 if leader is None else 1] / beside[step]
+        rate = 2 * largest / beside[step]
         growth *= rate
         found_leader = leader is None and step > 0 and residuals[0] < 1e-14
         if found_leader or growth * rate > _LARGEST_GROWTH:
