@@ -120,3 +120,7 @@ def sums_by_label(labels: Array, terms: Array, count: int) -> Array:
     if terms.dtype.kind == "c":
         return sums + 1j * np.bincount(labels, terms.imag, count)[:count]
     return sums
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -22,6 +22,7 @@ from .vertex_system import VertexPattern
 SCHEMES: dict[str, type[Scheme]] = {"uniform": UniformScheme, "chebyshev": ChebyshevScheme}
 
 _FAR_XI = 0.9
+NOT_DECAYED = 1e-2  # the `far_fraction` past which a solution gets a warning
 
 
 class Discretization(PaperMatrices):

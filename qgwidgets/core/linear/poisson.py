@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..discretization import Discretization, Factorization
+from ..discretization.grid import NOT_DECAYED
 from ..discretization.vertex_system import VertexPattern
 from ..errors import SingularProblemError, warn
 from ..function import GraphFunction
 from ..values import Array, sums_by_label
 from .eigensolver import eigenpairs
 from .spectrum import Spectrum, require_grid
-
-_NOT_DECAYED = 1e-2
 
 
 def solve_poisson(grid: Discretization, f: Any = 0, *, vertex_data: Any = None) -> GraphFunction:
@@ -35,7 +34,7 @@ def solve_poisson(grid: Discretization, f: Any = 0, *, vertex_data: Any = None) 
         values = components.solve_up_to_constants(source, data)
     else:
         values = grid.factor(1, 0).solve(source, data)
-    if grid.far_fraction(values) > _NOT_DECAYED:
+    if grid.far_fraction(values) > NOT_DECAYED:
         warn(
             "The solution has not decayed along a half-line: either no decaying solution exists "
             "for these data, or half_line_scale is too small."

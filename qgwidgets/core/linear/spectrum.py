@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..discretization import Discretization
+from ..discretization.grid import NOT_DECAYED
 from ..errors import InputError, warn
 from ..formulas import parse_number
 from ..function import GraphFunction
@@ -16,7 +17,6 @@ from ..values import Array, Immutable, freeze, frozen, positive_count
 from .eigenbasis import equal_runs
 from .eigensolver import Eigenpairs, count_margin, counter, eigenpairs
 
-_NOT_DECAYED = 1e-2
 _MOST_NEIGHBOURS = 60
 _LARGEST_RESAMPLED = 50_000
 
@@ -193,7 +193,7 @@ def _warn_if_unresolved(spectrum: Spectrum) -> None:
         )
     elif _misses_potential(spectrum):
         warn("The grid is too coarse for the potential, so eigenvalues may be off. Use a larger n.")
-    if any(grid.far_fraction(f.values) > _NOT_DECAYED for f in functions):
+    if any(grid.far_fraction(f.values) > NOT_DECAYED for f in functions):
         warn("An eigenfunction has not decayed along a half-line. Use a larger half_line_scale.")
 
 

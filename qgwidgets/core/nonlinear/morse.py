@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..discretization.grid import NOT_DECAYED
 from ..errors import ConvergenceError, LimitError
 from ..function import GraphFunction
 from ..values import Array
@@ -18,7 +19,7 @@ from .modes import Modes, improve, modes_within
 if TYPE_CHECKING:
     from .nls import NLS
 
-NOT_DECAYED = 1e-2  # of the peak, far along a half-line
+
 _SLUGGISH = 0.05  # of the fastest that an eigenvalue could move
 _SHRINKS = 0.45  # Refining shrinks an error to a quarter or less.
 

@@ -42,8 +42,6 @@ class NLS(Immutable):
             raise InputError(
                 f"NLS needs a grid, such as graph.discretize(), not {type(grid).__name__}."
             )
-        if not grid.size:
-            raise InputError("The graph has no edges, so it carries no waves.")
         text = nonlinearity.text if isinstance(nonlinearity, Nonlinearity) else nonlinearity
         self._set(grid=grid, nonlinearity=Nonlinearity(text, sigma=sigma))
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..discretization import Discretization
+from ..discretization.grid import NOT_DECAYED
 from ..errors import InputError, warn
 from ..formulas import parse_number
 from ..function import GraphFunction
@@ -13,7 +14,7 @@ from ..plottable import Plottable
 from ..values import Array, Immutable, frozen
 from .jacobian import Jacobian, coefficient, scales_of
 from .linearization import Linearization, linearize
-from .morse import NOT_DECAYED, index_range
+from .morse import index_range
 from .stability import Stability, judge
 
 if TYPE_CHECKING:

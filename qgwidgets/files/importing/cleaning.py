@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ...core.errors import FileError
-from ...core.values import Array
+from ...core.values import Array, counted
 from .draft import Draft
 from .network import Attributes
-from .options import ChoiceNeeded, ImportOptions, counted, listed
+from .options import ChoiceNeeded, ImportOptions, listed
 from .two_way import return_edges
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...core.errors import FileError
 from ...core.limits import limits
+from ...core.values import counted
 from .geometry import as_points
 from .network import Edge, Network, Record, member, plain
-from .options import counted
 
 # The attribute of a piece of a line that holds the whole line, whose length it shares in.
 WHOLE_LINE = "_whole line"

@@ -66,7 +66,3 @@ def enumerated(first: Sequence[str], total: int, conjunction: str = "and") -> st
     """'a, b and 5 more', given the first few of `total` phrases."""
     parts = [*first, f"{total - len(first):,} more"] if total > len(first) else list(first)
     return f" {conjunction} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -8,6 +8,7 @@ from typing import Any
 from ...core.errors import FileError
 from ...core.graph import QuantumGraph
 from ...core.limits import limits
+from ...core.values import counted
 from ..disk import FilePath, as_path, read_bytes
 from ..json_text import parse_json
 from .cleaning import clean
@@ -18,7 +19,7 @@ from .graphml import read_graphml
 from .meaning import interpret
 from .network import Network
 from .node_link import read_node_link
-from .options import ImportOptions, counted
+from .options import ImportOptions
 from .sizes import check_entries
 from .text import ENCODINGS, decode
 from .vertex_table import add_vertex_table

@@ -10,9 +10,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...core.errors import FileError
+from ...core.values import counted
 from .network import is_blank, plain, tidy
 from .numbers import NUMERIC
-from .options import counted, shown
+from .options import shown
 from .sizes import check_cells, check_entries
 
 # Commas and spaces come last, since they also occur inside numbers and names.

@@ -5,9 +5,10 @@ from collections import Counter
 from decimal import Decimal
 
 from ...core.errors import FileError
+from ...core.values import counted
 from .network import Network, is_blank, plain, tidy
 from .numbers import TO_ASCII
-from .options import counted, listed, shown
+from .options import listed, shown
 from .table import TOTALS
 
 _INTEGER = re.compile(r"-?[0-9]{1,18}")

@@ -10,6 +10,7 @@ import ipywidgets as widgets
 from ...core.errors import InputError
 from ...core.formulas import Formula, parse_number
 from ...core.graph import QuantumGraph
+from ...core.values import counted
 from ..controls import (
     Field,
     Text,
@@ -38,10 +39,6 @@ _FORMULAS = {
     "dirichlet": "ψ = 0 at the vertex.",
     None: "The selected vertices have different conditions.",
 }
-
-
-def counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
 
 
 def size_text(edges: int, vertices: int) -> str:

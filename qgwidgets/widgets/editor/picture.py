@@ -9,9 +9,9 @@ import numpy as np
 from ...core.graph import QuantumGraph
 from ...core.values import Array
 from ...drawing.camera import Camera
+from ...drawing.curves import DETAILED_EDGES
 
 # Above this many edges or vertices the canvas shows plain lines, and edits only the selection.
-DETAILED_EDGES = 2000
 _TYPICAL_PIXELS = 160.0
 _EMPTY_SCALE = 60.0
 
